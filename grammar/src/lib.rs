@@ -1,0 +1,5 @@
+//! From C text to a core program. Internal to `tagc`: nothing here is a stable interface.
+
+pub mod diagnostic;
+
+pub mod span;

@@ -1,0 +1,1 @@
+//! The Tagged C machine. Internal to `tagc`, which re-exports the stable part.
