@@ -3,3 +3,7 @@
 pub mod diagnostic;
 
 pub mod span;
+
+pub mod source;
+pub mod stack;
+pub mod syntax;

@@ -1,0 +1,4 @@
+//! From tokens to a syntax tree.
+
+pub mod ast;
+mod name;
