@@ -1,1 +1,4 @@
 //! The Tagged C machine. Internal to `tagc`, which re-exports the stable part.
+
+pub mod host;
+pub mod library;
