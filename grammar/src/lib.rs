@@ -7,3 +7,6 @@ pub mod span;
 pub mod source;
 pub mod stack;
 pub mod syntax;
+pub mod arith;
+pub mod core;
+pub mod scalar;
