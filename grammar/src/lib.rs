@@ -10,3 +10,6 @@ pub mod syntax;
 pub mod arith;
 pub mod core;
 pub mod scalar;
+
+pub mod typed;
+pub mod types;
