@@ -4,12 +4,12 @@ pub mod diagnostic;
 
 pub mod span;
 
-pub mod source;
-pub mod stack;
-pub mod syntax;
 pub mod arith;
 pub mod core;
 pub mod scalar;
 
 pub mod typed;
 pub mod types;
+pub mod source;
+pub mod stack;
+pub mod syntax;

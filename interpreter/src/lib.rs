@@ -2,3 +2,6 @@
 
 pub mod host;
 pub mod library;
+pub mod machine;
+pub mod policy;
+pub mod step;

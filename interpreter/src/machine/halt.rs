@@ -1,0 +1,93 @@
+//! The ways a run can end, as the rules raise them.
+
+use super::RuleCall;
+use crate::policy::{ControlPoint, Stop};
+
+/// The end of a run. It is boxed, so that the results of rules stay in registers.
+#[derive(Clone, Debug)]
+pub struct Halt(pub(super) Box<Cause>);
+
+pub(crate) type Run<T> = Result<T, Halt>;
+
+#[derive(Clone, Debug)]
+pub(super) enum Cause {
+    Exit(u8),
+    Failstop { stop: Stop, rule: RuleCall, access: Option<Access> },
+    Fault(Fault),
+    Limit(Limit),
+}
+
+/// Something that the policy let through and the machine cannot do.
+#[derive(Clone, Debug)]
+pub(crate) enum Fault {
+    Unmapped(Access),
+    ReadOnly(Access),
+    BadFree(Access),
+    DivisionByZero,
+    NotAFunction(u64),
+    /// A struct on one side of a call and something else on the other.
+    CallType,
+    BadJump,
+    Trap,
+    UnknownHostCall(String),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Limit {
+    Steps(u64),
+    Stack,
+}
+
+/// A use of memory, as the program asked for it: a whole `memcpy`, not the byte at which it failed.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Access {
+    pub kind: Use,
+    pub address: u64,
+    pub size: u64,
+    /// The object that the pointer was made for, by the policy's numbering.
+    pub provenance: Option<u64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Use {
+    Read,
+    Write,
+    Free,
+}
+
+impl Halt {
+    pub(crate) fn exit(status: u8) -> Self {
+        Self(Box::new(Cause::Exit(status)))
+    }
+
+    /// Records the access that a failstop interrupted.
+    #[cold]
+    pub(crate) fn during(mut self, attempt: Access) -> Self {
+        if let Cause::Failstop { access, .. } = &mut *self.0 {
+            *access = Some(attempt);
+        }
+        self
+    }
+
+    /// The control point of a failstop.
+    pub(crate) fn control_point(&self) -> Option<ControlPoint> {
+        match &*self.0 {
+            Cause::Failstop { rule, .. } => Some(rule.point),
+            _ => None,
+        }
+    }
+}
+
+impl From<Fault> for Halt {
+    #[cold]
+    fn from(fault: Fault) -> Self {
+        Self(Box::new(Cause::Fault(fault)))
+    }
+}
+
+impl From<Limit> for Halt {
+    #[cold]
+    fn from(limit: Limit) -> Self {
+        Self(Box::new(Cause::Limit(limit)))
+    }
+}

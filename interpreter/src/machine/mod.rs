@@ -1,0 +1,76 @@
+//! What both engines share: everything about the machine but control and the variables of its activations.
+
+mod bulk;
+mod explain;
+mod halt;
+mod heap;
+mod history;
+mod memory;
+mod monitor;
+mod objects;
+mod outside;
+mod stack;
+mod value;
+
+use std::rc::Rc;
+
+use tagc_grammar::core::{PAGE_SIZE, Program};
+
+pub use explain::{Caller, Ending, Stopped, Why};
+pub use halt::Halt;
+pub(crate) use halt::{Access, Fault, Limit, Run, Use};
+pub use history::{Object, Origin};
+pub use memory::Cell;
+pub(crate) use memory::Memory;
+pub use monitor::RuleCall;
+pub(crate) use monitor::{Log, Monitor};
+pub use outside::World;
+pub(crate) use stack::{Client, Frame, STACK_SIZE};
+pub use value::{Block, Pointer, Value};
+
+use crate::host::HostCall;
+use crate::policy::Policy;
+use heap::Heap;
+use history::History;
+
+/// Bounds on a run.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// How many full expressions and `goto`s may be executed. Both engines count these alike.
+    pub steps: Option<u64>,
+    /// How many bytes of heap may be alive at once.
+    pub memory: u64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { steps: None, memory: 4 << 30 }
+    }
+}
+
+/// Memory is mapped without a gap: string literals, other globals, the stack, and the heap up to its top.
+#[derive(Clone)]
+pub(crate) struct Machine<'p, P: Policy, M: Memory<P>> {
+    pub program: &'p Program,
+    pub monitor: Monitor<P, M::Log>,
+    pub memory: M,
+    pub stack_end: u64,
+    heap: Heap<P::Value>,
+    history: History<P::Value>,
+    /// The pointer tag of each global that has been created.
+    globals: Rc<Vec<P::Value>>,
+    host_calls: Rc<[Option<HostCall>]>,
+}
+
+impl<'p, P: Policy, M: Memory<P>> Machine<'p, P, M> {
+    /// A machine whose globals are yet to be created.
+    pub fn new(program: &'p Program, policy: P, limits: Limits) -> Self {
+        let stack_end = program.data_end.next_multiple_of(PAGE_SIZE) + STACK_SIZE;
+        let heap = Heap::new(stack_end, limits.memory);
+        let mut memory = M::default();
+        memory.grow(heap.top());
+        let (history, globals) = Default::default();
+        let host_calls = program.host_calls.iter().map(|name| HostCall::named(name)).collect();
+        Self { program, monitor: Monitor::new(policy), memory, stack_end, heap, history, globals, host_calls }
+    }
+}

@@ -1,0 +1,89 @@
+//! Calls out of the machine. The host sees bytes only: the machine does the loads and stores, and asks the policy.
+
+use tagc_grammar::core::{HostCallId, Type};
+
+use super::{Block, Fault, Halt, Machine, Memory, Pointer, Run, Value};
+use crate::host::{Arg, Channel, Host, HostCall, Param, Reply};
+use crate::policy::{HostEvent, Policy, Site};
+
+/// What answers host calls: the real host, or a recording of it.
+pub trait World {
+    fn channel(&self, call: HostCall, args: &[Arg]) -> Channel;
+    fn perform(&mut self, call: HostCall, args: &[Arg]) -> Reply;
+}
+
+impl World for Host {
+    fn channel(&self, call: HostCall, args: &[Arg]) -> Channel {
+        Host::channel(self, call, args)
+    }
+
+    fn perform(&mut self, call: HostCall, args: &[Arg]) -> Reply {
+        Host::perform(self, call, args)
+    }
+}
+
+impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
+    /// Loads the call's inputs, asks HostT, performs it, and stores its output.
+    pub fn call_host(
+        &mut self,
+        world: &mut dyn World,
+        id: HostCallId,
+        operands: &[Value<P::Value>],
+        result: Type,
+        site: Site,
+    ) -> Run<Value<P::Value>> {
+        let unknown = || Fault::UnknownHostCall(self.program.host_calls[id.index()].clone());
+        let call = self.host_calls[id.index()].ok_or_else(unknown)?;
+        let mut operands = operands.iter();
+        let mut next = || operands.next().map_or_else(Default::default, Value::scalar);
+        let (mut args, mut inputs, mut output) = (Vec::new(), Vec::new(), None);
+        for param in call.params() {
+            let (bits, tag) = next();
+            let pointer = Pointer { address: bits as u64, tag };
+            let (mut tags, mut block) = (vec![tag], Block::default());
+            let arg = match param {
+                Param::Number => Arg::Number(bits),
+                Param::Out => {
+                    let (capacity, capacity_tag) = next();
+                    tags.push(capacity_tag);
+                    output = Some(pointer);
+                    Arg::Number(capacity)
+                }
+                Param::Bytes => {
+                    let (size, size_tag) = next();
+                    tags.push(size_tag);
+                    self.load_block(pointer, size as u64, &mut block)?;
+                    Arg::Data(block.bytes)
+                }
+                Param::Text => {
+                    while block.bytes.last() != Some(&0) {
+                        self.load_block(pointer.plus(block.bytes.len() as u64), 1, &mut block)?;
+                    }
+                    block.bytes.pop();
+                    Arg::Data(block.bytes)
+                }
+            };
+            tags.extend(block.tags.iter().map(|&(_, tag)| tag));
+            tags.dedup();
+            args.push(arg);
+            inputs.push(tags);
+        }
+        let channel = world.channel(call, &args);
+        let event =
+            HostEvent { name: call.name(), channel, sends: call.sends(), receives: call.receives(), site, args: &args };
+        let tag = self.monitor.host_t(&event, &inputs)?;
+        let reply = world.perform(call, &args);
+        if let Some(to) = output {
+            self.store_block(to, &Block { tags: vec![(reply.output.len(), tag)], bytes: reply.output })?;
+        }
+        Value::Scalar(reply.value, tag).received_as(result)
+    }
+
+    /// The exit status leaves the program, so HostT sees it.
+    pub fn exit(&mut self, status: u8, tag: P::Value, site: Site) -> Halt {
+        let args = [Arg::Number(status.into())];
+        let event =
+            HostEvent { name: "exit", channel: Channel::Process, sends: true, receives: false, site, args: &args };
+        self.monitor.host_t(&event, &[vec![tag]]).err().unwrap_or_else(|| Halt::exit(status))
+    }
+}

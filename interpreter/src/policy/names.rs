@@ -1,0 +1,102 @@
+//! The program's identifiers, for policies that are configured by name.
+
+use tagc_grammar::core::{FunctionId, GlobalId, Program};
+
+use super::{Local, Site, Variable};
+
+/// The names in a linked program. An id must come from the same program.
+#[derive(Clone, Copy)]
+pub struct Names<'p>(&'p Program);
+
+impl<'p> Names<'p> {
+    #[doc(hidden)]
+    pub fn new(program: &'p Program) -> Self {
+        Self(program)
+    }
+
+    /// Every function, the C library's too.
+    pub fn functions(self) -> impl ExactSizeIterator<Item = FunctionId> + use<> {
+        (0..self.0.functions.len()).map(FunctionId::new)
+    }
+
+    /// A function's name. Two `static` functions may share one.
+    pub fn function(self, id: FunctionId) -> &'p str {
+        &self.0.function(id).name
+    }
+
+    /// The source file that was compiled to give this function.
+    pub fn function_file(self, id: FunctionId) -> &'p str {
+        &self.0.units[self.0.function(id).unit].file
+    }
+
+    /// Where a function is defined.
+    pub fn function_site(self, id: FunctionId) -> Site {
+        Site(self.0.function(id).span)
+    }
+
+    /// Whether a function is part of the C library.
+    pub fn is_library_function(self, id: FunctionId) -> bool {
+        self.0.function(id).library
+    }
+
+    /// The names of a function's parameters, in order.
+    pub fn parameters(self, id: FunctionId) -> impl ExactSizeIterator<Item = &'p str> {
+        let function = self.0.function(id);
+        function.variables[..function.parameters].iter().map(|variable| variable.name.as_str())
+    }
+
+    /// Whether a function's parameters end in `...`.
+    pub fn is_variadic(self, id: FunctionId) -> bool {
+        self.0.function(id).varargs.is_some()
+    }
+
+    /// The names of a function's locals that live in memory, by [`Local::index`]. Some have the empty name.
+    pub fn locals(self, id: FunctionId) -> impl ExactSizeIterator<Item = &'p str> {
+        self.0.function(id).objects.iter().map(|object| object.name.as_str())
+    }
+
+    /// A local's name, which is empty for a compound literal and the like.
+    pub fn local(self, local: Local) -> &'p str {
+        &self.0.function(local.function).objects[local.index].name
+    }
+
+    /// A private variable's name.
+    pub fn variable(self, variable: Variable) -> &'p str {
+        &self.0.function(variable.function).variables[variable.index].name
+    }
+
+    /// Every global, static local and string literal.
+    pub fn globals(self) -> impl ExactSizeIterator<Item = GlobalId> + use<> {
+        (0..self.0.globals.len()).map(GlobalId::new)
+    }
+
+    /// A global's name, which is empty for a literal.
+    pub fn global(self, id: GlobalId) -> &'p str {
+        &self.0.global(id).name
+    }
+
+    /// The source file that was compiled to give this global.
+    pub fn global_file(self, id: GlobalId) -> &'p str {
+        &self.0.units[self.0.global(id).unit].file
+    }
+
+    /// Where a global is defined.
+    pub fn global_site(self, id: GlobalId) -> Site {
+        Site(self.0.global(id).span)
+    }
+
+    /// The function that a static local belongs to.
+    pub fn global_owner(self, id: GlobalId) -> Option<FunctionId> {
+        self.0.global(id).owner
+    }
+
+    /// Whether a global is part of the C library.
+    pub fn is_library_global(self, id: GlobalId) -> bool {
+        self.0.units[self.0.global(id).unit].library
+    }
+
+    /// Whether a global is a string literal.
+    pub fn is_string_literal(self, id: GlobalId) -> bool {
+        self.0.global(id).string_literal
+    }
+}

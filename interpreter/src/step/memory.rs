@@ -1,0 +1,141 @@
+//! The step engine's memory: a persistent array of cells, where every byte stands alone.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use tagc_grammar::core::DATA_BASE;
+
+use crate::machine::{Cell, Memory, RuleCall};
+use crate::policy::Policy;
+
+/// A write after a clone copies this many cells.
+const SHEET: usize = 1024;
+
+type CellOf<P> = Cell<<P as Policy>::Value, <P as Policy>::Location>;
+
+#[derive(Clone)]
+pub(super) struct PersistentMemory<P: Policy> {
+    /// From [`DATA_BASE`] up.
+    sheets: im::Vector<Sheet<CellOf<P>>>,
+}
+
+#[derive(Clone)]
+enum Sheet<C> {
+    /// Every cell is this one.
+    Blank(C),
+    Written(Rc<[C; SHEET]>),
+}
+
+impl<C: Copy> Sheet<C> {
+    #[inline]
+    fn get(&self, offset: usize) -> C {
+        match self {
+            Self::Blank(cell) => *cell,
+            Self::Written(cells) => cells[offset],
+        }
+    }
+
+    #[inline]
+    fn cells(&mut self) -> &mut [C; SHEET] {
+        if let Self::Blank(cell) = *self {
+            *self = Self::Written(Rc::new([cell; SHEET]));
+        }
+        let Self::Written(cells) = self else { unreachable!("it was made so above") };
+        Rc::make_mut(cells)
+    }
+}
+
+/// The sheets that a range touches, each with the part of it that is touched.
+#[inline]
+fn pieces(address: u64, size: u64) -> impl Iterator<Item = (usize, Range<usize>)> {
+    let (mut at, mut left) = (address.wrapping_sub(DATA_BASE), size);
+    std::iter::from_fn(move || {
+        let (sheet, offset) = ((at / SHEET as u64) as usize, at as usize % SHEET);
+        let length = left.min((SHEET - offset) as u64);
+        (at, left) = (at.wrapping_add(length), left - length);
+        (length > 0).then_some((sheet, offset..offset + length as usize))
+    })
+}
+
+impl<P: Policy> PersistentMemory<P> {
+    #[inline]
+    pub fn cell(&self, address: u64) -> CellOf<P> {
+        let at = address.wrapping_sub(DATA_BASE);
+        self.sheets.get((at / SHEET as u64) as usize).map(|sheet| sheet.get(at as usize % SHEET)).unwrap_or_default()
+    }
+
+    #[inline]
+    fn set(&mut self, address: u64, size: usize, cell: impl Fn(usize) -> CellOf<P>) {
+        let mut index = 0;
+        for (sheet, range) in pieces(address, size as u64) {
+            for place in &mut self.sheets[sheet].cells()[range] {
+                *place = cell(index);
+                index += 1;
+            }
+        }
+    }
+}
+
+impl<P: Policy> Default for PersistentMemory<P> {
+    fn default() -> Self {
+        Self { sheets: im::Vector::new() }
+    }
+}
+
+impl<P: Policy> Memory<P> for PersistentMemory<P> {
+    type Log = Option<Vec<RuleCall>>;
+
+    fn grow(&mut self, top: u64) {
+        let missing = (top - DATA_BASE) as usize / SHEET - self.sheets.len();
+        self.sheets.extend(std::iter::repeat_n(Sheet::Blank(Cell::default()), missing));
+    }
+
+    #[inline]
+    fn cells(&self, address: u64, bytes: &mut [u8], values: &mut [P::Value], locations: &mut [P::Location]) {
+        let mut index = 0;
+        for (sheet, range) in pieces(address, bytes.len() as u64) {
+            let sheet = self.sheets.get(sheet);
+            for cell in range.map(|offset| sheet.map(|sheet| sheet.get(offset)).unwrap_or_default()) {
+                (bytes[index], values[index], locations[index]) = (cell.byte, cell.value, cell.location);
+                index += 1;
+            }
+        }
+    }
+
+    #[inline]
+    fn set_cells(&mut self, address: u64, bytes: &[u8], value: P::Value, locations: &[P::Location]) {
+        self.set(address, bytes.len(), |index| Cell { byte: bytes[index], value, location: locations[index] });
+    }
+
+    fn run(&self, address: u64, _most: u64) -> (usize, P::Value, P::Location) {
+        let cell = self.cell(address);
+        (1, cell.value, cell.location)
+    }
+
+    fn read(&self, address: u64, length: usize, into: &mut Vec<u8>) {
+        into.extend((address..).take(length).map(|address| self.cell(address).byte));
+    }
+
+    fn write(&mut self, address: u64, bytes: &[u8], value: P::Value, location: P::Location) {
+        self.set(address, bytes.len(), |index| Cell { byte: bytes[index], value, location });
+    }
+
+    fn reset(&mut self, address: u64, size: u64, value: P::Value, location: P::Location) {
+        let cell = Cell { byte: 0, value, location };
+        for (sheet, range) in pieces(address, size) {
+            match &mut self.sheets[sheet] {
+                sheet if range.len() == SHEET => *sheet = Sheet::Blank(cell),
+                sheet => sheet.cells()[range].fill(cell),
+            }
+        }
+    }
+
+    fn relocate(&mut self, address: u64, size: u64, location: P::Location) {
+        for (sheet, range) in pieces(address, size) {
+            match &mut self.sheets[sheet] {
+                Sheet::Blank(cell) if range.len() == SHEET => cell.location = location,
+                sheet => sheet.cells()[range].iter_mut().for_each(|cell| cell.location = location),
+            }
+        }
+    }
+}
