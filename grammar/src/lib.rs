@@ -10,6 +10,7 @@ pub mod scalar;
 
 pub mod typed;
 pub mod types;
+mod preprocess;
 pub mod source;
 pub mod stack;
 pub mod syntax;

@@ -1,6 +1,8 @@
 //! The text of all the files of a program, and the way from a [`Span`] back to a file, line and column.
 
 mod decode;
+#[cfg(test)]
+mod tests;
 
 use std::borrow::Cow;
 use std::io::{self, Read};
@@ -111,6 +113,12 @@ impl SourceMap {
     pub fn file_of(&self, span: Span) -> Option<&SourceFile> {
         let after = self.files.partition_point(|file| file.start <= span.start);
         self.files[..after].last().filter(|file| span.start <= file.end())
+    }
+
+    /// The smallest span that covers both, or `first` if they lie in different files.
+    pub fn join(&self, first: Span, second: Span) -> Span {
+        let joined = Span { start: first.start.min(second.start), end: first.end.max(second.end) };
+        if self.file_of(joined).is_some_and(|file| joined.end <= file.end()) { joined } else { first }
     }
 
     pub fn is_library(&self, span: Span) -> bool {
