@@ -208,6 +208,34 @@ impl Stmt {
         Self { kind: StmtKind::Seq(Vec::new()), span }
     }
 
+    /// Adds the statements directly inside this one to `out`, those in its expression too.
+    pub fn children_mut<'s>(&'s mut self, out: &mut Vec<&'s mut Stmt>) {
+        let head = match &mut self.kind {
+            StmtKind::Expr(head) | StmtKind::Return(head) | StmtKind::Allocate(_, head) => head,
+            StmtKind::Seq(stmts) => return out.extend(stmts),
+            StmtKind::If(branch) => {
+                out.extend([&mut branch.then, &mut branch.otherwise]);
+                &mut branch.condition
+            }
+            StmtKind::Loop(repeat) => {
+                out.extend([&mut repeat.body, &mut repeat.next]);
+                &mut repeat.condition
+            }
+            StmtKind::Switch(switch) => {
+                out.push(&mut switch.body);
+                &mut switch.value
+            }
+            _ => return,
+        };
+        let mut exprs = vec![head];
+        while let Some(Expr { op, operands, .. }) = exprs.pop() {
+            exprs.extend(operands.iter_mut());
+            if let Op::Block(block) = op {
+                out.push(block);
+            }
+        }
+    }
+
     /// The expression that this statement evaluates; for a loop, its condition.
     pub fn head(&self) -> Option<&Expr> {
         match &self.kind {

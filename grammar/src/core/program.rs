@@ -89,7 +89,7 @@ pub enum ObjectKind {
     Varargs,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Global {
     /// Empty for a literal.
     pub name: String,
@@ -129,6 +129,35 @@ pub struct Field {
     pub is_array: bool,
     /// Whether nothing follows it in its record.
     pub is_last: bool,
+}
+
+impl Drop for Program {
+    /// Dropping recurses as deep as the code is nested, which the caller's stack may not have room for.
+    fn drop(&mut self) {
+        crate::stack::with_room(|| self.functions.clear());
+    }
+}
+
+impl Function {
+    /// One with no parameters, locals or statements yet.
+    pub(crate) fn empty(name: &str, span: Span, unit: usize, library: bool) -> Self {
+        Self {
+            name: name.to_owned(),
+            span,
+            unit,
+            library,
+            noreturn: false,
+            parameters: 0,
+            varargs: None,
+            result: Type::Void,
+            variables: Vec::new(),
+            objects: Vec::new(),
+            frame_size: 0,
+            frame_align: 1,
+            labels: 0,
+            body: Stmt::skip(span),
+        }
+    }
 }
 
 impl Program {
