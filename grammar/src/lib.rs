@@ -8,11 +8,10 @@ pub mod arith;
 pub mod core;
 pub mod scalar;
 
-pub mod typed;
-pub mod types;
-mod preprocess;
 mod elaborate;
 pub mod link;
+mod preprocess;
+pub mod sema;
 pub mod source;
 pub mod stack;
 pub mod suggest;
