@@ -34,4 +34,11 @@ int __host_indicators(int fd); // 1 for end of file, plus 2 for an error
 int __host_clear_indicators(int fd);
 int __host_set_buffering(int fd, int mode);
 
-// Calls that only one unit makes are declared in that unit.
+// `spec` is a conversion letter of printf with the flags of __format.h. A negative precision is none.
+long __host_format_integer(char *out, size_t capacity, int spec, int width, int precision, long value);
+
+// Each gives a string with its NUL.
+long __host_argument(int index, char *out, size_t capacity);
+long __host_variable(int index, char *out, size_t capacity);
+
+// Other calls are declared in the unit that makes them.

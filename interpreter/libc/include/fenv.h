@@ -1,0 +1,1 @@
+#error <fenv.h>: the floating-point environment is not supported

@@ -1,0 +1,1 @@
+#error <stdatomic.h>: atomic operations are not supported

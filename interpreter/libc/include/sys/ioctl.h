@@ -1,0 +1,4 @@
+// This always fails.
+#pragma once
+
+int ioctl(int fd, unsigned long request, ...);

@@ -1,0 +1,1 @@
+#error <tgmath.h>: type-generic mathematics is not supported; use <math.h>

@@ -1,0 +1,9 @@
+#pragma once
+
+#include <sys/types.h>
+
+struct utimbuf {
+  time_t actime, modtime;
+};
+
+int utime(const char *filename, const struct utimbuf *times);
