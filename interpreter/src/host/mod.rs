@@ -15,6 +15,8 @@ mod math;
 mod parse;
 mod paths;
 mod platform;
+#[cfg(test)]
+mod tests;
 
 pub use call::{Arg, Channel, HostCall, Param, Reply};
 pub use console::Streams;
