@@ -130,6 +130,7 @@ pub struct Object {
     pub owner: Option<FunctionId>,
     /// With the initialised elements of a flexible member; 0 if the object is only declared.
     pub size: u64,
+    /// As written; `image` is its value. The hidden local of an `address ?: b` in it is in no table.
     pub initializer: Option<Initializer>,
     pub image: Image,
 }
@@ -210,6 +211,7 @@ pub struct Label {
     /// `None` for a `case` or `default`.
     pub name: Option<Name>,
     pub span: Span,
+    /// Even so the body may lack the label, if it was in an operand that is not evaluated.
     pub address_taken: bool,
 }
 

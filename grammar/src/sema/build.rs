@@ -72,6 +72,9 @@ impl Checker {
             return value;
         }
         let span = value.span;
+        if let Some(bits) = self.is_static_context().then(|| self.fold(&value)).flatten() {
+            return constant(value.ty, bits, span);
+        }
         let (local, assignment) = self.assign_hidden(value);
         effects.push(assignment);
         self.load_hidden(local, span)

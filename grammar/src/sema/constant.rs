@@ -103,7 +103,6 @@ impl<'a> Evaluator<'a> {
     /// An assignment is constant if it is one that the expansion of a builtin made.
     fn hold(&mut self, target: &Expr, value: &Expr) -> Folded<Constant> {
         let ExprKind::Local(id) = target.kind else { return Err(target.span) };
-        // The length of a variable array is never constant, so no assignment that is needed at run time folds away.
         self.locals.get(id.index()).filter(|local| local.kind == LocalKind::Hidden).ok_or(target.span)?;
         let value = self.value(value)?;
         self.held.push((id, value));

@@ -25,6 +25,10 @@ impl<'a> Declared<'a> {
         Self { ident, ty, storage: None, inline: false, attributes: Attributes::default(), asm_label: None }
     }
 
+    pub fn is_extern_inline(&self) -> bool {
+        self.inline && self.storage == Some(StorageClass::Extern)
+    }
+
     fn linkage(&self) -> Linkage {
         if self.storage == Some(StorageClass::Static) { Linkage::Internal } else { Linkage::External }
     }
@@ -155,6 +159,9 @@ impl Checker {
     /// Adds one more declaration to a function or object with linkage.
     fn merge(&mut self, symbol: Symbol, declared: &Declared) -> Result<()> {
         let Declared { ident, attributes, .. } = declared;
+        if self.types.is_variably_modified(declared.ty) {
+            bail!(ident.span, "`{}` has linkage, so its type cannot contain a variable-length array", ident.name);
+        }
         let &mut Entity { ty, linkage, span, .. } = self.entity(symbol);
         if !self.types.compatible(ty, declared.ty) {
             let (name, new) = (&ident.name, self.show(declared.ty));

@@ -151,7 +151,7 @@ impl Checker {
         let (ty, lengths) = self.type_name(ty)?;
         let flat = self.braced_initializer(ty, list, span)?;
         let ty = flat.ty;
-        if self.in_static_initializer || self.scopes.at_file_scope() {
+        if self.is_static_context() {
             let id = self.new_object(&Declared::plain(&Ident { name: Name::new(""), span }, ty), Linkage::None);
             self.define_object(id, ty, Some(flat), span)?;
             return Ok(node(ExprKind::Object(id), ty, span));

@@ -10,7 +10,7 @@ use super::scope::redeclared;
 use super::specifiers::qualifiers;
 use crate::diagnostic::Result;
 use crate::span::Span;
-use crate::syntax::ast::{self, DerivedKind, Ident, Name, StorageClass};
+use crate::syntax::ast::{self, DerivedKind, Ident, Name};
 use crate::typed::{Block, Body, Expr, FunctionId, Local, LocalId, LocalKind, StringId, Symbol};
 use crate::types::{Signature, TypeId};
 
@@ -66,6 +66,13 @@ impl Checker {
         let parameter_scope = self.scopes.suspend();
         let declared =
             Declared { ident, ty, storage: specified.storage, inline: specified.inline, attributes, asm_label: None };
+        if self.is_wrapper(&declared) {
+            self.declare_function(&declared)?;
+            self.scopes.resume(Vec::new());
+            self.scopes.close();
+            self.function = Context::default();
+            return Ok(());
+        }
         let id = self.begin_definition(&declared)?;
         self.scopes.resume(parameter_scope);
 
@@ -80,10 +87,17 @@ impl Checker {
         Ok(())
     }
 
+    /// Whether this is like the wrappers that glibc's headers put around library functions when fortifying. Their
+    /// bodies need builtins that only an inliner can provide, and `gnu_inline` allows calling the real function instead.
+    fn is_wrapper(&self, declared: &Declared) -> bool {
+        let variadic = self.types.signature(declared.ty).is_some_and(|signature| signature.variadic.is_some());
+        declared.is_extern_inline() && declared.attributes.gnu_inline && (declared.attributes.artificial || variadic)
+    }
+
     fn begin_definition(&mut self, declared: &Declared) -> Result<FunctionId> {
         let id = self.declare_function(declared)?;
         let (function, history) = (&mut self.unit[id], &mut self.histories[id.index()]);
-        let extern_inline = declared.inline && declared.storage == Some(StorageClass::Extern);
+        let extern_inline = declared.is_extern_inline();
         let defined = function.body.is_some();
         if defined && (extern_inline || !history.extern_inline) {
             return Err(redeclared(declared.ident, "is defined twice", function.entity.span));

@@ -75,6 +75,8 @@ struct Checker {
     in_static_initializer: bool,
     /// Whether the parameters being declared belong to no function definition.
     in_prototype: bool,
+    /// How many definitions of structs and unions are being read, one inside the other.
+    open_records: u32,
     /// How many initialiser items have been made by repeating a range.
     repeated_items: u64,
 }
@@ -90,6 +92,11 @@ impl Checker {
             }
         }
         self.finish_entities()
+    }
+
+    /// Whether the expression being checked is evaluated, if at all, before the program starts.
+    fn is_static_context(&self) -> bool {
+        self.in_static_initializer || self.scopes.at_file_scope()
     }
 
     fn warn(&mut self, span: Span, message: impl Into<String>) {

@@ -1,7 +1,7 @@
 //! The typing rules of unary, binary, conditional and assignment operators (C17 6.5.3 to 6.5.16).
 
 use super::Checker;
-use super::build::{and, choose, int, node, or};
+use super::build::{after, and, choose, int, node, or};
 use super::convert::{Purpose, cut, whole_object};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::scalar::{BinaryOp, UnaryOp};
@@ -300,6 +300,8 @@ impl Checker {
         let additive = matches!(op, BinaryOp::Add | BinaryOp::Sub);
         let (computation, value, stride) = if additive && self.types.is_pointer(ty) && self.types.is_integer(value.ty) {
             (ty, value, Some(self.stride(ty, span)?))
+        } else if additive && self.types.is_pointer(value.ty) && self.bit_width(&target).is_none() {
+            return self.update_by_pointer(op, target, value, span);
         } else if !self.takes_numbers(op, ty, value.ty) {
             return Err(self.bad_operands(op, ty, value.ty, span));
         } else if is_shift(op) {
@@ -309,5 +311,16 @@ impl Checker {
             (computation, cut(self.convert(value, computation), width), None)
         };
         Ok(node(ExprKind::Update(Box::new(Update { target, op, value, computation, stride, postfix })), ty, span))
+    }
+
+    /// `n += p` and `p -= q`, whose results have the wrong kind of type. GCC only warns about that.
+    fn update_by_pointer(&mut self, op: BinaryOp, target: Expr, value: Expr, span: Span) -> Result<Expr> {
+        let mut effects = Vec::new();
+        let address = self.address(target);
+        let address = self.hold(address, &mut effects);
+        let place = self.deref(address, span)?;
+        let old = self.rvalue(place.clone())?;
+        let new = self.binary(op, old, value, span)?;
+        Ok(after(effects, self.assign(place, new, span)?))
     }
 }

@@ -10,6 +10,9 @@ use crate::span::Span;
 use crate::syntax::ast::{self, Ident, RecordKind, TypeSpecifierKind};
 use crate::types::{FieldSpec, IntKind, Length, RecordSpec, TypeId, TypeKind};
 
+/// Each level indexes the names in all its anonymous members, which without a limit would take quadratic space.
+const MAX_RECORD_NESTING: u32 = 256;
+
 fn fits(kind: IntKind, value: i128) -> bool {
     kind.scalar().wrap(value as Bits) == value as Bits
 }
@@ -63,9 +66,14 @@ impl Checker {
         let ty = self.tag(Some(written.kind), written.tag.as_ref(), written.members.is_some(), written.span)?;
         let (Some(members), Some(id)) = (&written.members, self.types.record_id(ty)) else { return Ok(ty) };
         let mut fields = Vec::new();
+        self.open_records += 1;
+        if self.open_records > MAX_RECORD_NESTING {
+            bail!(written.span, "structs and unions are nested more than {MAX_RECORD_NESTING} levels deep");
+        }
         for member in members {
             self.member(member, &mut fields)?;
         }
+        self.open_records -= 1;
         for (index, field) in fields.iter().enumerate() {
             let may_be_flexible = written.kind == RecordKind::Struct && index > 0 && index + 1 == fields.len();
             if !self.types.is_complete(field.ty) && !may_be_flexible {
@@ -108,8 +116,8 @@ impl Checker {
         let (ty, Attributes { align, packed, .. }) = self.declarator(specified, &written.declarator)?;
         let name = written.declarator.name.as_ref();
         let span = name.map_or(written.declarator.span, |name| name.span);
-        if self.types.is_vla(ty) {
-            bail!(span, "a member of variable length is not supported");
+        if self.types.is_variably_modified(ty) {
+            bail!(span, "a variable-length array in a struct or union is not supported");
         }
         if self.types.is_function(ty) {
             bail!(span, "a member cannot be a function, only a pointer to one");

@@ -64,7 +64,7 @@ impl Checker {
             bail!(call.span, "`{}` is given too few arguments", call.name);
         }
         let (mut effects, mut arguments) = (Vec::new(), Vec::new());
-        for value in self.values(call.arguments)? {
+        for value in self.values(call.several()?)? {
             if !self.types.is_scalar(value.ty) {
                 bail!(value.span, "`{}` cannot take {}", call.name, self.show(value.ty));
             }

@@ -49,7 +49,7 @@ fn version(name: &str, stem: &str) -> Option<TypeId> {
 /// The payload of `nan("...")`, where the argument is a literal.
 fn payload(call: Call) -> Option<Bits> {
     let [ast::Expr { kind: ast::ExprKind::String(string), .. }] = call.arguments else { return None };
-    let text = string.to_string_lossy();
+    let text = string.to_string_lossy().to_lowercase();
     match text.strip_prefix("0x") {
         _ if text.is_empty() => Some(0),
         Some(digits) => Bits::from_str_radix(digits, 16).ok(),

@@ -36,8 +36,17 @@ impl<'a> Call<'a> {
         }
     }
 
+    /// The arguments of a builtin that has optional ones.
+    fn several(self) -> Result<&'a [ast::Expr]> {
+        const MOST: usize = 6;
+        if self.arguments.len() > MOST {
+            bail!(self.span, "`{}` is given too many arguments", self.name);
+        }
+        Ok(self.arguments)
+    }
+
     fn first_and_rest(self) -> Result<(&'a ast::Expr, &'a [ast::Expr])> {
-        match self.arguments.split_first() {
+        match self.several()?.split_first() {
             Some(parts) => Ok(parts),
             None => bail!(self.span, "`{}` needs an argument", self.name),
         }
@@ -63,7 +72,7 @@ impl Checker {
             "classify_type" => self.classify_type(call),
             "expect" | "expect_with_probability" => self.first_argument(call, TypeId::LONG),
             "assume_aligned" | "extract_return_addr" => self.pointer_argument(call),
-            "prefetch" | "__clear_cache" => self.values(arguments).map(|effects| after(effects, nothing(span))),
+            "prefetch" | "__clear_cache" => self.values(call.several()?).map(|effects| after(effects, nothing(span))),
             "object_size" | "dynamic_object_size" => self.object_size(call),
             "strlen" => return Ok(literal_length(call)),
             _ if short.ends_with("_overflow") || short.ends_with("_overflow_p") => return self.overflow(short, call),

@@ -5,12 +5,12 @@ use std::ops::Range;
 use super::stores::Stores;
 use crate::diagnostic::Result;
 use crate::sema::Checker;
-use crate::sema::build::{implicit, node};
+use crate::sema::build::{constant, implicit, node};
 use crate::span::Span;
 use crate::typed::{Conversion, Expr, ExprKind, InitItem, InitValue, Initializer, LocalKind};
 
 /// Every copy is an item of the typed tree, so a few ranges could otherwise ask for any amount of memory.
-const MAX_REPEATED_ITEMS: u64 = 1 << 23;
+const MAX_REPEATED_ITEMS: u64 = 1 << 22;
 
 /// One range of a designation. Its last element is initialised first.
 pub(super) struct Repeat {
@@ -65,10 +65,13 @@ impl Checker {
     /// Gives an expression for the same value, which does not repeat the side effects of this one.
     fn share(&mut self, value: &mut Expr) -> Expr {
         let (ty, span) = (value.ty, value.span);
-        if self.in_static_initializer || self.scopes.at_file_scope() || self.fold(value).is_some() {
+        if let Some(bits) = self.fold(value) {
+            return constant(ty, bits, span);
+        }
+        if self.is_static_context() {
             return value.clone();
         }
-        let original = std::mem::replace(value, node(ExprKind::Const(0), ty, span));
+        let original = std::mem::replace(value, constant(ty, 0, span));
         if self.types.is_scalar(ty) {
             let (local, assignment) = self.assign_hidden(original);
             *value = assignment;
