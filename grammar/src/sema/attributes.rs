@@ -64,10 +64,10 @@ impl Checker {
                         _ => bail!(attribute.span, "`cleanup` needs a function, and `{name}` is not one"),
                     }
                 }
-                ("scalar_storage_order", Some(ast::ExprKind::String(order))) => {
-                    if order.to_string_lossy() != "little-endian" {
-                        bail!(attribute.span, "big-endian `scalar_storage_order` is not supported");
-                    }
+                ("scalar_storage_order", Some(ast::ExprKind::String(order)))
+                    if order.to_string_lossy() == "big-endian" =>
+                {
+                    bail!(attribute.span, "big-endian `scalar_storage_order` is not supported")
                 }
                 (name @ ("mode" | "alias" | "cleanup"), _) => {
                     bail!(attribute.span, "the attribute `{name}` has the wrong kind of argument")

@@ -11,6 +11,11 @@ use crate::syntax::ast::{self, Ident};
 use crate::typed::{Conversion, Expr, ExprKind, FunctionId, Symbol};
 use crate::types::{Signature, TypeId};
 
+fn takes(signature: &Signature, arguments: usize) -> bool {
+    let (wanted, open) = (signature.parameters.len(), !signature.prototype || signature.variadic.is_some());
+    arguments == wanted || (open && arguments > wanted)
+}
+
 impl Checker {
     pub(super) fn written_call(&mut self, callee: &ast::Expr, arguments: &[ast::Expr], span: Span) -> Result<Expr> {
         if let ast::ExprKind::Ident(name) = &callee.kind {
@@ -18,7 +23,7 @@ impl Checker {
                 return Ok(expansion);
             }
             if self.scopes.ordinary.get(name.as_str()).is_none() && !name.as_str().starts_with("__builtin_") {
-                self.declare_implicitly(&Ident { name: name.clone(), span: callee.span })?;
+                self.declare_implicitly(&Ident { name: name.clone(), span: callee.span }, arguments.len())?;
             }
         }
         let callee = self.value(callee)?;
@@ -35,13 +40,17 @@ impl Checker {
     }
 
     #[inline(never)]
-    fn declare_implicitly(&mut self, ident: &Ident) -> Result<()> {
+    fn declare_implicitly(&mut self, ident: &Ident, arguments: usize) -> Result<()> {
         let name = ident.name.as_str();
         if let Some(&Symbol::Function(id)) = self.linked.get(name) {
             return self.bind(ident, Meaning::Function(id));
         }
         let warning = Diagnostic::warning(ident.span, format!("`{name}` is called without a declaration"));
-        let (ty, warning) = match self.library_type(name) {
+        // A call that cannot be one of the standard function is meant for the program's own of that name.
+        let standard = self
+            .library_type(name)
+            .filter(|&ty| self.types.signature(ty).is_some_and(|signature| takes(signature, arguments)));
+        let (ty, warning) = match standard {
             Some(ty) => {
                 (ty, warning.note(format!("it is taken to be the standard `{}`", self.types.declaration(ty, name))))
             }
@@ -71,8 +80,8 @@ impl Checker {
         let Some(signature) = self.types.pointee(callee.ty).and_then(|ty| self.types.signature(ty)).cloned() else {
             bail!(callee.span, "only a function can be called, and this is {}", self.show(callee.ty));
         };
-        let (wanted, given) = (signature.parameters.len(), arguments.len());
-        if given < wanted || (given > wanted && signature.prototype && signature.variadic.is_none()) {
+        let given = arguments.len();
+        if !takes(&signature, given) {
             return Err(self.wrong_count(&callee, &signature, given, span));
         }
         let mut converted = Vec::with_capacity(given);

@@ -79,6 +79,9 @@ impl Checker {
             };
         }
         let id = match storage {
+            Some(StorageClass::Register) if file_scope && declared.asm_label.is_some() => {
+                bail!(*span, "global register variables are not supported")
+            }
             Some(StorageClass::Auto | StorageClass::Register) if file_scope => {
                 bail!(*span, "`{name}` is outside any function, so it cannot be `auto` or `register`")
             }

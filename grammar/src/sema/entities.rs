@@ -1,5 +1,7 @@
 //! Functions and static objects: their linkage (C17 6.2.2), and the merging of their declarations.
 
+use rustc_hash::FxHashMap;
+
 use super::Checker;
 use super::attributes::Attributes;
 use super::initializer::Flat;
@@ -245,22 +247,28 @@ impl Checker {
     }
 
     fn resolve_aliases(&mut self) -> Result<()> {
+        // An alias names its target as the assembler would, by its `asm` label if it has one.
+        let mut targets = FxHashMap::default();
+        for index in 0..self.unit.definitions.len() {
+            let symbol = self.unit.definitions[index];
+            let entity = self.entity(symbol);
+            if entity.linkage != Linkage::None {
+                targets.insert(entity.link_name.clone(), symbol);
+            }
+        }
         for (symbol, name) in std::mem::take(&mut self.aliases) {
-            let span = self.entity(symbol).span;
-            let target = self.linked.get(&name).copied().map(|target| self.entity(target).alias.unwrap_or(target));
+            let (span, target) = (self.entity(symbol).span, targets.get(&name).copied());
             let valid = match (symbol, target) {
-                (Symbol::Function(alias), Some(Symbol::Function(id))) => {
-                    self.unit[alias].body.is_none() && self.unit[id].body.is_some()
-                }
-                (Symbol::Object(alias), Some(Symbol::Object(id))) => {
-                    self.unit[alias].state == ObjectState::Declared && self.unit[id].state != ObjectState::Declared
-                }
+                (Symbol::Function(alias), Some(Symbol::Function(_))) => self.unit[alias].body.is_none(),
+                (Symbol::Object(alias), Some(Symbol::Object(_))) => self.unit[alias].state == ObjectState::Declared,
                 _ => false,
             };
             if !valid {
                 bail!(span, "an alias must have no definition itself, and this file must define its target `{name}`");
             }
-            self.entity(symbol).alias = target;
+            let entity = self.entity(symbol);
+            entity.alias = target;
+            targets.extend(target.map(|target| (entity.link_name.clone(), target)));
         }
         Ok(())
     }

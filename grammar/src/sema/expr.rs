@@ -93,8 +93,12 @@ impl Checker {
     fn index(&mut self, array: &ast::Expr, index: &ast::Expr, span: Span) -> Result<Expr> {
         let (left, right) = (self.value(array)?, self.value(index)?);
         let (pointer, index) = if self.types.is_pointer(right.ty) { (&right, &left) } else { (&left, &right) };
-        if !self.types.is_pointer(pointer.ty) {
-            bail!(pointer.span, "only an array or a pointer can be indexed, and this is {}", self.show(pointer.ty));
+        if self.types.pointee(pointer.ty).is_none_or(|target| self.types.is_function(target)) {
+            bail!(
+                pointer.span,
+                "only an array or a pointer to data can be indexed, and this is {}",
+                self.show(pointer.ty)
+            );
         }
         if !self.types.is_integer(index.ty) {
             bail!(index.span, "an index must be an integer, not {}", self.show(index.ty));

@@ -124,6 +124,7 @@ fn what_gcc_tolerates_is_a_warning() {
         ("int a[1] = { 1, 2 };", "no room"),
         ("static a;", "it is `int`"),
         ("char *f(void) { return malloc(1); }", "without a declaration"),
+        ("int f(void) { return index(1, 2, 3); }", "without a declaration"),
         ("void g(void) { f(); } void f(void) {}", "without a declaration"),
     ] {
         let (unit, warnings) = try_check(text);

@@ -37,6 +37,12 @@ fn inline_definitions_follow_c99_unless_told_otherwise() {
 }
 
 #[test]
+fn an_alias_names_a_label_or_another_alias() {
+    let unit = check(r#"int a asm("x"); extern int b __attribute__((alias("x"))), c __attribute__((alias("b")));"#);
+    assert_eq!(object(&unit, "c").entity.alias, Some(unit.definitions[0]));
+}
+
+#[test]
 fn a_fortifying_wrapper_only_declares() {
     let unit = check(
         "extern inline __attribute__((gnu_inline)) int printf(const char *f, ...) { return g(f, __builtin_va_arg_pack()); }
