@@ -26,16 +26,17 @@ pub(super) enum Dynamic {
 }
 
 /// The attributes that take effect, and common ones that are only hints.
-const ATTRIBUTES: &str = "aligned always_inline cleanup cold const constructor deprecated destructor fallthrough format \
-    format_arg hot malloc may_alias maybe_unused nodiscard noinline nonnull noreturn nothrow packed pure returns_nonnull \
-    sentinel unused used visibility warn_unused_result";
+const ATTRIBUTES: &str = "aligned always_inline cleanup cold const constructor deprecated destructor fallthrough \
+    format format_arg hot malloc may_alias maybe_unused nodiscard noinline nonnull noreturn nothrow packed pure \
+    returns_nonnull sentinel unused used visibility warn_unused_result";
 
 /// A program that is told that a builtin is missing falls back to plain C, so this list may be cautious.
 const BUILTINS: &str = "__builtin_add_overflow __builtin_alloca __builtin_bswap16 __builtin_bswap32 __builtin_bswap64 \
-    __builtin_choose_expr __builtin_clz __builtin_clzl __builtin_clzll __builtin_constant_p __builtin_ctz __builtin_ctzl \
-    __builtin_ctzll __builtin_expect __builtin_memcmp __builtin_memcpy __builtin_memmove __builtin_memset \
-    __builtin_mul_overflow __builtin_offsetof __builtin_popcount __builtin_popcountl __builtin_popcountll \
-    __builtin_strlen __builtin_sub_overflow __builtin_trap __builtin_types_compatible_p __builtin_unreachable";
+    __builtin_choose_expr __builtin_clz __builtin_clzl __builtin_clzll __builtin_constant_p __builtin_ctz \
+    __builtin_ctzl __builtin_ctzll __builtin_expect __builtin_memcmp __builtin_memcpy __builtin_memmove \
+    __builtin_memset __builtin_mul_overflow __builtin_offsetof __builtin_popcount __builtin_popcountl \
+    __builtin_popcountll __builtin_strlen __builtin_sub_overflow __builtin_trap __builtin_types_compatible_p \
+    __builtin_unreachable";
 
 pub(super) fn dynamic_macros(spellings: &mut Spellings) -> Macros {
     let mut macros = Macros::default();
@@ -113,7 +114,7 @@ impl Run<'_> {
                 _ => {}
             }
             tokens.push(token);
-            self.charge(1, name.span)?;
+            self.grow(1, name.span)?;
         }
     }
 }

@@ -84,27 +84,7 @@ impl Value {
     }
 }
 
-/// The precedence of an infix operator, and its operation if it always evaluates and uses both operands.
-fn infix(kind: Kind) -> Option<(u8, Option<BinaryOp>)> {
-    Some(match kind {
-        Kind::Comma => (0, None),
-        Kind::Question => (1, None),
-        Kind::OrOr => (2, None),
-        Kind::AndAnd => (3, None),
-        Kind::Bar => (4, Some(BinaryOp::BitOr)),
-        Kind::Caret => (5, Some(BinaryOp::BitXor)),
-        Kind::Ampersand => (6, Some(BinaryOp::BitAnd)),
-        Kind::Equality(op) => (7, Some(op)),
-        Kind::Relation(op) => (8, Some(op)),
-        Kind::Shift(op) => (9, Some(op)),
-        Kind::Plus => (10, Some(BinaryOp::Add)),
-        Kind::Minus => (10, Some(BinaryOp::Sub)),
-        Kind::Star => (11, Some(BinaryOp::Mul)),
-        Kind::Division(op) => (11, Some(op)),
-        _ => return None,
-    })
-}
-
+/// Above that of every infix operator.
 const PREFIX_PRECEDENCE: u8 = 12;
 
 struct Evaluator<'a> {
@@ -124,7 +104,7 @@ impl Evaluator<'_> {
             return Err(Diagnostic::error(self.tokens[0].span, message));
         }
         let mut left = self.operand(live)?;
-        while let Some((precedence, op)) = infix(self.tokens[0].kind).filter(|&(precedence, _)| precedence >= lowest) {
+        while let Some((precedence, op)) = self.tokens[0].kind.infix().filter(|&(precedence, _)| precedence >= lowest) {
             let (operator, holds) = (self.advance(), left.is_true());
             left = match (operator.kind, op) {
                 (_, Some(op)) => match left.apply(op, self.expression(precedence + 1, live)?) {

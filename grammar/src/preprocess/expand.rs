@@ -275,7 +275,7 @@ impl Run<'_> {
     }
 
     /// Counts tokens, or the bytes of new ones, against the limits on expansion.
-    fn grow(&mut self, amount: usize, span: Span) -> Result<()> {
+    pub(super) fn grow(&mut self, amount: usize, span: Span) -> Result<()> {
         self.expansions.size += amount;
         if self.expansions.size > MAX_EXPANSION {
             return Err(Diagnostic::error(span, format!("this macro expands to more than {MAX_EXPANSION} tokens")));

@@ -139,6 +139,29 @@ pub(crate) enum Kind {
     End,
 }
 
+impl Kind {
+    /// The precedence of an infix operator, and its operation if it always evaluates and uses both operands.
+    pub fn infix(self) -> Option<(u8, Option<BinaryOp>)> {
+        Some(match self {
+            Self::Comma => (0, None),
+            Self::Question => (1, None),
+            Self::OrOr => (2, None),
+            Self::AndAnd => (3, None),
+            Self::Bar => (4, Some(BinaryOp::BitOr)),
+            Self::Caret => (5, Some(BinaryOp::BitXor)),
+            Self::Ampersand => (6, Some(BinaryOp::BitAnd)),
+            Self::Equality(op) => (7, Some(op)),
+            Self::Relation(op) => (8, Some(op)),
+            Self::Shift(op) => (9, Some(op)),
+            Self::Plus => (10, Some(BinaryOp::Add)),
+            Self::Minus => (10, Some(BinaryOp::Sub)),
+            Self::Star => (11, Some(BinaryOp::Mul)),
+            Self::Division(op) => (11, Some(op)),
+            _ => return None,
+        })
+    }
+}
+
 impl Token {
     pub fn is_identifier(&self) -> bool {
         matches!(self.kind, Kind::Identifier | Kind::Painted)

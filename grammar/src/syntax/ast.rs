@@ -293,7 +293,7 @@ pub struct TypeName {
 pub struct Attribute {
     /// Without a `gnu::` prefix or surrounding underscores: `__packed__` is `packed`.
     pub name: Name,
-    /// A bare word, as in `mode(QI)` or `cleanup(f)`, is an [`ExprKind::Ident`]. Empty if they are not expressions.
+    /// A bare word, as in `mode(QI)` or `cleanup(f)`, is an [`ExprKind::Ident`].
     pub arguments: Vec<Expr>,
     pub span: Span,
 }

@@ -1,10 +1,11 @@
 //! The grammar's actions for expressions and statements.
 
-use super::ast::{Asm, AsmOperand, Block, Expr, ExprKind, Ident, Stmt, StmtKind, StringLiteral};
+use super::ast::{Asm, AsmOperand, Block, Expr, ExprKind, Ident, LogicalOp, Stmt, StmtKind, StringLiteral};
 use super::context::{Action, Context};
 use super::literal;
 use super::terminal::Word;
 use crate::diagnostic::Diagnostic;
+use crate::preprocess::token::Kind;
 
 /// An entry of one of the lists in `asm(template : outputs : inputs : clobbers : labels)`.
 pub(super) enum AsmEntry {
@@ -13,9 +14,53 @@ pub(super) enum AsmEntry {
     Label(Ident),
 }
 
+/// A binary operator and its left operand, which starts at `start`.
+pub(super) struct OpenOperation {
+    start: usize,
+    left: Box<Expr>,
+    operator: Kind,
+}
+
+fn precedence(operator: Kind) -> u8 {
+    operator.infix().map_or(0, |(precedence, _)| precedence)
+}
+
 impl Context<'_> {
     pub fn expr(&self, start: usize, end: usize, kind: ExprKind) -> Action<Box<Expr>> {
         Ok(Box::new(Expr { kind, span: self.node(start, end)? }))
+    }
+
+    /// Adds an operand and the operator after it to `open`, whose operators bind ever more tightly.
+    pub fn open_operation(
+        &self,
+        mut open: Vec<OpenOperation>,
+        tokens: (usize, usize),
+        operand: Box<Expr>,
+        operator: Kind,
+    ) -> Action<Vec<OpenOperation>> {
+        let (start, left) = self.close_operations(&mut open, tokens, operand, precedence(operator))?;
+        open.push(OpenOperation { start, left, operator });
+        Ok(open)
+    }
+
+    /// Gives `right` to the open operations of at least the precedence `lowest`. Gives the result and its start.
+    pub fn close_operations(
+        &self,
+        open: &mut Vec<OpenOperation>,
+        (mut start, end): (usize, usize),
+        mut right: Box<Expr>,
+        lowest: u8,
+    ) -> Action<(usize, Box<Expr>)> {
+        while let Some(operation) = open.pop_if(|operation| precedence(operation.operator) >= lowest) {
+            let kind = match operation.operator.infix() {
+                Some((_, Some(op))) => ExprKind::Binary(op, operation.left, right),
+                _ if operation.operator == Kind::AndAnd => ExprKind::Logical(LogicalOp::And, operation.left, right),
+                _ => ExprKind::Logical(LogicalOp::Or, operation.left, right),
+            };
+            start = operation.start;
+            right = self.expr(start, end, kind)?;
+        }
+        Ok((start, right))
     }
 
     pub fn variable(&self, index: usize) -> ExprKind {

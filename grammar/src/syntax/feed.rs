@@ -67,7 +67,7 @@ impl<'c, 'a> Feed<'c, 'a> {
         Ok(None)
     }
 
-    /// A contextual keyword is a name where the program has declared it, is declaring it, or could not mean the keyword.
+    /// A contextual keyword is a name where the program has declared it, is declaring it, or can mean nothing else.
     fn is_keyword_here(&self, keyword: Terminal, index: usize) -> bool {
         let cx = self.cx;
         if cx.is_declared(index) || matches!(self.previous, Some(Terminal::Token(Kind::Dot | Kind::Arrow))) {

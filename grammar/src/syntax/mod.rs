@@ -15,7 +15,7 @@ mod terminal;
 mod tests;
 
 lalrpop_util::lalrpop_mod!(
-    #[allow(clippy::all, unused_imports, reason = "generated code")]
+    #[allow(clippy::all, reason = "generated code")]
     grammar,
     "/syntax/grammar.rs"
 );

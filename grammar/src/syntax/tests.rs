@@ -114,6 +114,8 @@ fn operators_group_as_in_c() {
     }
     for (text, expected) in [
         ("a || b && c | d ^ e & f == g < h << i + j * k", "(a (b (c (d (e (f (g (h (i (j k))))))))))"),
+        ("a * b + c << d < e == f & g ^ h | i && j || k", "((((((((((a b) c) d) e) f) g) h) i) j) k)"),
+        ("a || b * c - -d && e", "(a (((b c) (d)) e))"),
         ("a - b - (int)c / d", "((a b) ((c) d))"),
         ("a = b += c ? x : d ? y : e", "(a (b (c ? (d ? e))))"),
     ] {
