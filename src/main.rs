@@ -1,1 +1,5 @@
-fn main() {}
+//! The `tagc` command.
+
+fn main() -> std::process::ExitCode {
+    tagc::cli::main()
+}

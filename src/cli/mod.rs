@@ -1,0 +1,48 @@
+//! The command line.
+
+mod options;
+mod output;
+mod run;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::builtin::POLICIES;
+
+/// Runs unmodified C programs under a tag-based reference monitor.
+#[derive(Parser)]
+#[command(name = "tagc", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  tagc run prog.c                      Run under the memory-safety policy pvi
+  tagc run -I include a.c b.c -- x y   Link two files, and pass two arguments
+  tagc run --policy none prog.c        Run without checks";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a C program under a policy
+    #[command(after_help = run::STATUSES)]
+    Run(Box<run::Command>),
+    /// List the built-in policies
+    Policies,
+}
+
+/// Does what the process's arguments say.
+pub fn main() -> ExitCode {
+    ExitCode::from(match Cli::parse().command {
+        Command::Run(command) => command.execute(),
+        Command::Policies => list_policies(),
+    })
+}
+
+fn list_policies() -> u8 {
+    let width = POLICIES.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
+    output::print(&POLICIES.iter().map(|(name, summary)| format!("{name:width$}  {summary}\n")).collect::<String>());
+    0
+}

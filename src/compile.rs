@@ -1,0 +1,165 @@
+//! From the user's files to a program that can be run.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use tagc_grammar::diagnostic::{Diagnostic, Result};
+use tagc_grammar::link::{self, Input};
+use tagc_grammar::source::SourceMap;
+use tagc_grammar::syntax::{MacroOption, Options, Parser, ast};
+use tagc_grammar::{core, sema, stack};
+use tagc_interpreter::library;
+use tagc_interpreter::policy::Names;
+
+use crate::report::{Note, Report};
+
+/// The files of a C program, and how to preprocess them.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Sources {
+    files: Vec<Source>,
+    options: Options,
+    entry: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+enum Source {
+    File(PathBuf),
+    Text { name: String, bytes: Vec<u8> },
+}
+
+impl Sources {
+    /// No files yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a `.c` file, or a `.i` file with line markers.
+    pub fn file(mut self, path: impl Into<PathBuf>) -> Self {
+        self.files.push(Source::File(path.into()));
+        self
+    }
+
+    /// Adds text as if it were in the file `name`.
+    pub fn text(mut self, name: impl Into<String>, text: impl Into<Vec<u8>>) -> Self {
+        self.files.push(Source::Text { name: name.into(), bytes: text.into() });
+        self
+    }
+
+    /// Like `-I`: searches this folder for headers, before the built-in ones.
+    pub fn include(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.options.include_dirs.push(folder.into());
+        self
+    }
+
+    /// Like `-D`: takes `NAME` or `NAME=VALUE`.
+    pub fn define(mut self, definition: impl Into<String>) -> Self {
+        self.options.macros.push(MacroOption::Define(definition.into()));
+        self
+    }
+
+    /// Like `-U`: undoes the definitions so far of this macro.
+    pub fn undefine(mut self, name: impl Into<String>) -> Self {
+        self.options.macros.push(MacroOption::Undefine(name.into()));
+        self
+    }
+
+    /// Starts the program in this function instead of `main`.
+    pub fn entry(mut self, function: impl Into<String>) -> Self {
+        self.entry = Some(function.into());
+        self
+    }
+
+    /// Compiles the files and links them with the C library. The error has the outcome `Rejected`.
+    pub fn compile(&self) -> std::result::Result<Program, Report> {
+        let mut front = FrontEnd::new(self);
+        let linked = stack::with_room(|| {
+            let inputs = front.check_all(self)?;
+            link::link(inputs, self.entry.as_deref().unwrap_or("main"), &mut |symbol| front.library_unit(symbol))
+        });
+        let FrontEnd { sources, warnings, .. } = front;
+        match linked {
+            Ok(core) => Ok(Program { core, sources, warnings }),
+            Err(error) => Err(Report::rejected(&sources, &error)),
+        }
+    }
+}
+
+/// Takes files as far as the typed tree.
+pub(crate) struct FrontEnd {
+    parser: Parser,
+    pub sources: SourceMap,
+    /// About the user's files.
+    pub warnings: Vec<Diagnostic>,
+    loaded: Vec<&'static str>,
+}
+
+impl FrontEnd {
+    pub fn new(sources: &Sources) -> Self {
+        let parser = Parser::new(sources.options.clone(), library::header);
+        Self { parser, sources: SourceMap::new(), warnings: Vec::new(), loaded: Vec::new() }
+    }
+
+    /// Call it inside [`stack::with_room`].
+    pub fn check_all(&mut self, sources: &Sources) -> Result<Vec<Input>> {
+        let check = |source: &Source| match source {
+            Source::File(path) => {
+                let tree = self.parser.parse_file(&mut self.sources, path)?;
+                self.check(path.to_string_lossy().into_owned(), tree)
+            }
+            Source::Text { name, bytes } => {
+                let tree = self.parser.parse_text(&mut self.sources, name, bytes.clone(), false)?;
+                self.check(name.clone(), tree)
+            }
+        };
+        sources.files.iter().map(check).collect()
+    }
+
+    fn check(&mut self, file: String, tree: ast::Unit) -> Result<Input> {
+        let mut warnings = self.parser.take_warnings();
+        let unit = sema::check(tree, &mut warnings)?;
+        self.warnings.extend(warnings.into_iter().filter(|warning| !self.sources.is_library(warning.span)));
+        Ok(Input { file, unit })
+    }
+
+    fn library_unit(&mut self, symbol: &str) -> Result<Option<Input>> {
+        let Some(unit) = library::unit_providing(symbol).filter(|unit| !self.loaded.contains(&unit.name)) else {
+            return Ok(None);
+        };
+        self.loaded.push(unit.name);
+        let tree = self.parser.parse_text(&mut self.sources, unit.name, unit.text.as_bytes(), true)?;
+        self.check(unit.name.to_owned(), tree).map(Some)
+    }
+}
+
+/// A compiled and linked program. It can be run any number of times.
+pub struct Program {
+    pub(crate) core: core::Program,
+    pub(crate) sources: SourceMap,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Program {
+    /// What the compiler accepted but found doubtful, such as a call to an undeclared function.
+    pub fn warnings(&self) -> impl ExactSizeIterator<Item = Note> {
+        self.warnings.iter().map(|warning| Note::new(&self.sources, warning.span, warning.message.clone()))
+    }
+
+    /// Its functions and variables, for a policy that is configured by name.
+    pub fn names(&self) -> Names<'_> {
+        Names::new(&self.core)
+    }
+
+    /// For tagc's own tests and tools.
+    #[doc(hidden)]
+    pub fn core(&self) -> &core::Program {
+        &self.core
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let files: Vec<_> = self.core.units.iter().filter(|unit| !unit.library).map(|unit| &unit.file).collect();
+        f.debug_struct("Program").field("files", &files).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,32 @@
+//! Runs unmodified C under a tag-based reference monitor.
+//!
+//! ```
+//! use tagc::{Outcome, Run, Sources};
+//!
+//! let text = "#include <stdio.h>\n\
+//!             int main(void) { int a[4]; puts(\"hello\"); a[4] = 1; }";
+//! let program = Sources::new().text("overflow.c", text).compile()?;
+//! let report = Run::new(&program).policy("pvi").capture("").start();
+//!
+//! assert_eq!(report.outcome(), Outcome::Failstop);
+//! assert_eq!(report.rule(), Some("StoreT"));
+//! assert_eq!(report.position().map(|at| at.line), Some(2));
+//! assert_eq!(report.stdout(), b"hello\n");
+//! # Ok::<(), tagc::Report>(())
+//! ```
+//!
+//! What this crate documents stays compatible from release to release. The `tagc-*` crates under it do not.
+
+#![warn(missing_docs)]
+
+mod builtin;
+#[doc(hidden)]
+pub mod cli;
+mod compile;
+mod report;
+mod run;
+
+pub use compile::{Program, Sources};
+pub use report::{Frame, Note, Outcome, Position, Report};
+pub use run::{Engine, Run};
+pub use tagc_interpreter::policy;

@@ -1,0 +1,147 @@
+//! One run of a program: what it is given, and under which policies.
+
+use std::path::PathBuf;
+
+use tagc_grammar::diagnostic::Diagnostic;
+use tagc_grammar::span::Span;
+use tagc_interpreter::host::{Host, HostOptions, Streams};
+use tagc_interpreter::machine::Limits;
+use tagc_interpreter::policy::Policy;
+use tagc_interpreter::step;
+
+use crate::builtin::{self, WithPolicy};
+use crate::{Program, Report};
+
+/// What executes the program. Both give the same output, verdict and position.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Applies the rules of the semantics one by one.
+    #[default]
+    Step,
+}
+
+/// The settings of a run.
+///
+/// Unless they say otherwise the policy is `pvi`, the program has this process's standard streams and an empty
+/// environment, and it may read the files under the working directory and write none.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Run<'p> {
+    pub(crate) program: &'p Program,
+    pub(crate) policies: Vec<String>,
+    pub(crate) config: Option<PathBuf>,
+    pub(crate) limits: Limits,
+    engine: Engine,
+    host: HostOptions,
+}
+
+impl<'p> Run<'p> {
+    /// A run whose `argv[0]` is the name of the program's first file, without its ending.
+    pub fn new(program: &'p Program) -> Self {
+        let first = program.core.units.first().map(|unit| PathBuf::from(&unit.file).with_extension(""));
+        let host = HostOptions { args: vec![first.unwrap_or_default().into_os_string().into_encoded_bytes()], ..HostOptions::default() };
+        Self { program, policies: Vec::new(), config: None, limits: Limits::default(), engine: Engine::default(), host }
+    }
+
+    /// Adds a built-in policy, by the name that `tagc policies` lists.
+    pub fn policy(mut self, name: impl Into<String>) -> Self {
+        self.policies.push(name.into());
+        self
+    }
+
+    /// The TOML file that configures the policies.
+    pub fn config(mut self, path: impl Into<PathBuf>) -> Self {
+        self.config = Some(path.into());
+        self
+    }
+
+    /// Chooses the engine.
+    pub fn engine(mut self, engine: Engine) -> Self {
+        self.engine = engine;
+        self
+    }
+
+    /// Adds an argument for the program.
+    pub fn arg(mut self, arg: impl Into<Vec<u8>>) -> Self {
+        self.host.args.push(arg.into());
+        self
+    }
+
+    /// Sets an environment variable for the program.
+    pub fn env(mut self, name: impl AsRef<[u8]>, value: impl AsRef<[u8]>) -> Self {
+        let prefix = [name.as_ref(), b"="].concat();
+        self.host.env.retain(|entry| !entry.starts_with(&prefix));
+        self.host.env.push([&prefix, value.as_ref()].concat());
+        self
+    }
+
+    /// Where the program's relative paths start.
+    pub fn working_directory(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.host.working_directory = Some(folder.into());
+        self
+    }
+
+    /// Lets the program read under this folder.
+    pub fn allow_read(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.host.allow_read.push(folder.into());
+        self
+    }
+
+    /// Lets the program read and write under this folder.
+    pub fn allow_write(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.host.allow_write.push(folder.into());
+        self
+    }
+
+    /// Gives the program `input` as its standard input, and keeps its output in the report.
+    pub fn capture(mut self, input: impl Into<Vec<u8>>) -> Self {
+        self.host.streams = Streams::Captured { input: input.into() };
+        self
+    }
+
+    /// Ends the run with the outcome `Limit` after so many statements and conditions, the C library's included.
+    pub fn max_steps(mut self, steps: u64) -> Self {
+        self.limits.steps = Some(steps);
+        self
+    }
+
+    /// Makes `malloc` return NULL when more than so many bytes would be alive. The default is 4 GiB.
+    pub fn max_memory(mut self, bytes: u64) -> Self {
+        self.limits.memory = bytes;
+        self
+    }
+
+    /// Runs the program under the built-in policies that were named.
+    pub fn start(&self) -> Report {
+        builtin::dispatch(self, self).unwrap_or_else(|rejected| rejected)
+    }
+
+    /// Runs the program under a policy of your own, and no built-in one.
+    pub fn start_with<P: Policy>(&self, policy: P) -> Report {
+        let mut host = match self.open_host() {
+            Ok(host) => host,
+            Err(rejected) => return rejected,
+        };
+        let ending = match self.engine {
+            Engine::Step => step::run(&self.program.core, policy, self.limits, &mut host),
+        };
+        Report::of_run(self.program, ending, host.finish())
+    }
+
+    pub(crate) fn open_host(&self) -> Result<Host, Report> {
+        Host::new(self.host.clone()).map_err(|message| self.reject(Diagnostic::error(Span::default(), message)))
+    }
+
+    pub(crate) fn reject(&self, error: Diagnostic) -> Report {
+        Report::rejected(&self.program.sources, &error)
+    }
+}
+
+impl WithPolicy for &Run<'_> {
+    type Output = Report;
+
+    fn call<P: Policy>(self, policy: P) -> Report {
+        self.start_with(policy)
+    }
+}
