@@ -19,7 +19,7 @@ pub(crate) const POLICIES: &[(&str, &str)] = &[
 pub(crate) trait WithPolicy {
     type Output;
 
-    fn call<P: Policy>(self, policy: P) -> Self::Output;
+    fn call<P: Policy + Clone>(self, policy: P) -> Self::Output;
 }
 
 /// Builds the policies that `run` names, and hands them to `work`.

@@ -117,7 +117,7 @@ impl FrontEnd {
 
     fn check(&mut self, file: String, tree: ast::Unit) -> Result<Input> {
         let mut warnings = self.parser.take_warnings();
-        let unit = sema::check(tree, &mut warnings)?;
+        let unit = sema::check(&tree, &mut warnings)?;
         self.warnings.extend(warnings.into_iter().filter(|warning| !self.sources.is_library(warning.span)));
         Ok(Input { file, unit })
     }

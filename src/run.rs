@@ -40,7 +40,10 @@ impl<'p> Run<'p> {
     /// A run whose `argv[0]` is the name of the program's first file, without its ending.
     pub fn new(program: &'p Program) -> Self {
         let first = program.core.units.first().map(|unit| PathBuf::from(&unit.file).with_extension(""));
-        let host = HostOptions { args: vec![first.unwrap_or_default().into_os_string().into_encoded_bytes()], ..HostOptions::default() };
+        let host = HostOptions {
+            args: vec![first.unwrap_or_default().into_os_string().into_encoded_bytes()],
+            ..HostOptions::default()
+        };
         Self { program, policies: Vec::new(), config: None, limits: Limits::default(), engine: Engine::default(), host }
     }
 
@@ -141,7 +144,7 @@ impl<'p> Run<'p> {
 impl WithPolicy for &Run<'_> {
     type Output = Report;
 
-    fn call<P: Policy>(self, policy: P) -> Report {
+    fn call<P: Policy + Clone>(self, policy: P) -> Report {
         self.start_with(policy)
     }
 }

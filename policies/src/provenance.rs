@@ -84,6 +84,11 @@ impl Policy for Provenance {
             .intersection(ControlPoints::all_but(casts))
     }
 
+    fn harmless(&self) -> ControlPoints {
+        use ControlPoint::{FreeT, GlobalT, LoadT, LocalT, MallocT, StoreT};
+        ControlPoints::all_but(&[GlobalT, LocalT, MallocT, FreeT, LoadT, StoreT])
+    }
+
     fn global_t(&mut self, _: GlobalId) -> Verdict<Fresh<Colour, Colour>> {
         self.fresh()
     }

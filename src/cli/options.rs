@@ -29,7 +29,8 @@ struct Macros(Vec<(bool, String)>);
 
 impl Args for Macros {
     fn augment_args(command: clap::Command) -> clap::Command {
-        let option = |id, short| clap::Arg::new(id).short(short).action(clap::ArgAction::Append).help_heading("Compiling");
+        let option =
+            |id, short| clap::Arg::new(id).short(short).action(clap::ArgAction::Append).help_heading("Compiling");
         command
             .arg(option("define", 'D').value_name("NAME[=VALUE]").help("Define a macro"))
             .arg(option("undefine", 'U').value_name("NAME").help("Undefine a macro"))
@@ -63,7 +64,8 @@ impl SourceOptions {
             sources = if *defines { sources.define(text) } else { sources.undefine(text) };
         }
         for file in &self.files {
-            sources = if file.as_os_str() == "-" { sources.text("<stdin>", standard_input()?) } else { sources.file(file) };
+            sources =
+                if file.as_os_str() == "-" { sources.text("<stdin>", standard_input()?) } else { sources.file(file) };
         }
         Ok(sources)
     }
@@ -73,7 +75,10 @@ fn standard_input() -> Result<Vec<u8>, Report> {
     let mut text = Vec::new();
     // The source map refuses a file long before this.
     std::io::stdin().take(1 << 31).read_to_end(&mut text).map_err(|error| {
-        Report::rejected(&SourceMap::new(), &Diagnostic::error(Span::default(), format!("cannot read standard input: {error}")))
+        Report::rejected(
+            &SourceMap::new(),
+            &Diagnostic::error(Span::default(), format!("cannot read standard input: {error}")),
+        )
     })?;
     Ok(text)
 }
@@ -150,7 +155,11 @@ impl RunOptions {
 }
 
 fn policy(name: &str) -> Result<String, String> {
-    if builtin::POLICIES.iter().any(|(known, _)| *known == name) { Ok(name.to_owned()) } else { Err(builtin::unknown(name)) }
+    if builtin::POLICIES.iter().any(|(known, _)| *known == name) {
+        Ok(name.to_owned())
+    } else {
+        Err(builtin::unknown(name))
+    }
 }
 
 /// Bytes, or with K, M, G or T so many powers of 1024.

@@ -63,7 +63,14 @@ impl<'p> Destination<'p> {
             draft.write_all(content.as_bytes())?;
             draft.persist(self.path).map(drop).map_err(|failed| failed.error)
         };
-        let overwrite = || std::fs::OpenOptions::new().create(true).write(true).truncate(self.path.is_file()).open(self.path)?.write_all(content.as_bytes());
+        let overwrite = || {
+            std::fs::OpenOptions::new()
+                .create(true)
+                .write(true)
+                .truncate(self.path.is_file())
+                .open(self.path)?
+                .write_all(content.as_bytes())
+        };
         if self.is_special() { overwrite() } else { replace() }.map_err(|error| self.failure(error))
     }
 

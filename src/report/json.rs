@@ -70,7 +70,11 @@ impl Report {
             message: self.message(),
             position: self.position().map(At::from),
             backtrace: frames
-                .map(|frame| Frame { function: &frame.function, position: frame.position.as_ref().map(At::from), times: frame.times })
+                .map(|frame| Frame {
+                    function: &frame.function,
+                    position: frame.position.as_ref().map(At::from),
+                    times: frame.times,
+                })
                 .collect(),
             notes: self.notes().iter().map(Remark::from).collect(),
         };

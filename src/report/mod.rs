@@ -197,9 +197,11 @@ impl Report {
             Ending::Exit(status) => Self::new(Outcome::Exit, status, note(Span::default(), String::new())),
             Ending::Stopped(stopped) => {
                 let (outcome, status, failstop) = match stopped.why {
-                    Why::Failstop { policy, rule } => {
-                        (Outcome::Failstop, 86, Some(Failstop { policy, rule: rule.point.name(), call: rule.to_string() }))
-                    }
+                    Why::Failstop { policy, rule } => (
+                        Outcome::Failstop,
+                        86,
+                        Some(Failstop { policy, rule: rule.point.name(), call: rule.to_string() }),
+                    ),
                     Why::Fault => (Outcome::Fault, 87, None),
                     Why::Limit => (Outcome::Limit, 88, None),
                 };

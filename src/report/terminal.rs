@@ -35,7 +35,9 @@ pub(crate) fn message(level: Level<'_>, headline: &Note, label: Option<&str>, no
     for note in notes {
         let text = printable(&note.message);
         let group = match &note.position {
-            Some(position) => quote(Group::with_title(Level::NOTE.secondary_title(text)), position, AnnotationKind::Context, None),
+            Some(position) => {
+                quote(Group::with_title(Level::NOTE.secondary_title(text)), position, AnnotationKind::Context, None)
+            }
             None => groups.pop().expect("there is always a title").element(Level::NOTE.message(text)),
         };
         groups.push(group);
@@ -51,9 +53,15 @@ fn quote<'a>(group: Group<'a>, position: &'a Position, kind: AnnotationKind, lab
     let marked = printable(&text[highlight.start..highlight.end.min(end)]);
     let span = before.len()..before.len() + marked.len();
     let line = before + &marked + &printable(&text[highlight.end.min(end)..end]);
-    let origin = Origin::path(printable(&position.file)).line(position.line as usize).char_column(position.column as usize);
+    let origin =
+        Origin::path(printable(&position.file)).line(position.line as usize).char_column(position.column as usize);
     let snippet = Snippet::source(line).line_start(position.line as usize).annotation(kind.span(span).label(label));
-    group.element(origin).element(snippet)
+    // A snippet counts its column from the start of the text that it is given.
+    if start == 0 {
+        group.element(snippet.path(printable(&position.file)))
+    } else {
+        group.element(origin).element(snippet)
+    }
 }
 
 fn call_stack(frames: &[Frame]) -> String {
@@ -62,7 +70,11 @@ fn call_stack(frames: &[Frame]) -> String {
         let times = if frame.times > 1 { format!(" ({} times)", frame.times) } else { String::new() };
         printable(&format!("  {} {place}{times}", frame.function)) + "\n"
     };
-    if frames.is_empty() { String::new() } else { format!("call stack:\n{}", frames.iter().map(line).collect::<String>()) }
+    if frames.is_empty() {
+        String::new()
+    } else {
+        format!("call stack:\n{}", frames.iter().map(line).collect::<String>())
+    }
 }
 
 /// Users' text must not steer the terminal: control characters become their pictures, and marks that reorder text

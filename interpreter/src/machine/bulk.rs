@@ -77,8 +77,7 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
         scratch: &mut Block<P::Value>,
     ) -> Run<()> {
         let (to, from) = (self.spanning(to, size_tag)?, self.spanning(from, size_tag)?);
-        scratch.bytes.clear();
-        scratch.tags.clear();
+        scratch.clear();
         self.load_block(from, size, scratch)?;
         self.store_block(to, scratch)
     }

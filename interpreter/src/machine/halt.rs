@@ -1,7 +1,7 @@
 //! The ways a run can end, as the rules raise them.
 
 use super::RuleCall;
-use crate::policy::{ControlPoint, Stop};
+use crate::policy::Stop;
 
 /// The end of a run. It is boxed, so that the results of rules stay in registers.
 #[derive(Clone, Debug)]
@@ -67,14 +67,6 @@ impl Halt {
             *access = Some(attempt);
         }
         self
-    }
-
-    /// The control point of a failstop.
-    pub(crate) fn control_point(&self) -> Option<ControlPoint> {
-        match &*self.0 {
-            Cause::Failstop { rule, .. } => Some(rule.point),
-            _ => None,
-        }
     }
 }
 

@@ -9,6 +9,7 @@ mod memory;
 mod monitor;
 mod objects;
 mod outside;
+mod passing;
 mod stack;
 mod value;
 

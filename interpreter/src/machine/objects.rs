@@ -87,7 +87,7 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
     }
 
     /// Begins the object that holds the arguments after the named ones, and stores them in it.
-    pub fn begin_varargs(
+    pub(super) fn begin_varargs(
         &mut self,
         function: FunctionId,
         id: ObjectId,

@@ -29,6 +29,14 @@ pub struct Block<V> {
     pub tags: Vec<(usize, V)>,
 }
 
+impl<V> Block<V> {
+    #[inline]
+    pub(crate) fn clear(&mut self) {
+        self.bytes.clear();
+        self.tags.clear();
+    }
+}
+
 impl<V: Tag> Value<V> {
     /// 0 with the default tag.
     #[inline]

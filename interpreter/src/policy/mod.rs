@@ -30,12 +30,12 @@ pub type Verdict<T> = Result<T, Stop>;
 /// A tag rule for each control point of the machine.
 ///
 /// Every rule has a default that lets the program go on, so a policy defines only those that it cares about.
-/// `pc` is always the PC tag of the running activation. A policy may keep state, which should be cheap to clone.
+/// `pc` is always the PC tag of the running activation. A policy may keep state.
 ///
 /// When it moves many bytes at once, the machine may ask a rule once for a run of bytes that have the same tags,
 /// where the semantics asks once per byte. A policy must not count on the number of such calls.
 #[allow(unused_variables)]
-pub trait Policy: Clone {
+pub trait Policy {
     /// The tag on a value. On a pointer it is called the pointer tag.
     type Value: Tag;
     /// The tag on a byte of memory as a place, whatever it holds.
@@ -49,6 +49,12 @@ pub trait Policy: Clone {
     /// The control points at which this policy always answers as the default does, so that an engine may skip them.
     fn idle(&self) -> ControlPoints {
         ControlPoints::NONE
+    }
+
+    /// The control points at which this policy never stops the run and keeps no state that matters later, so that
+    /// an engine may ask them late, or not at all where their answer goes nowhere.
+    fn harmless(&self) -> ControlPoints {
+        self.idle()
     }
 
     /// ConstT: the tag of every constant. It must not change during a run.

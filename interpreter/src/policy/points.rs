@@ -55,6 +55,11 @@ impl ControlPoints {
         Self(set)
     }
 
+    /// Just these.
+    pub const fn of(points: &[ControlPoint]) -> Self {
+        Self(!Self::all_but(points).0)
+    }
+
     /// Whether `point` is in the set.
     #[inline]
     pub const fn contains(self, point: ControlPoint) -> bool {

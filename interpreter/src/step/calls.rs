@@ -1,10 +1,10 @@
 //! The rules that start the program, and that enter and leave functions.
 
-use tagc_grammar::core::{Expr, Type};
+use tagc_grammar::core::Expr;
 
 use super::{Activation, Control, Rule, State};
 use crate::machine::{Fault, Halt, Run, Value};
-use crate::policy::{Argument, Call, Policy};
+use crate::policy::{Call, Policy, Site};
 
 impl<'p, P: Policy> State<'p, P> {
     pub(super) fn start(&mut self) -> Run<Control<'p, P::Value>> {
@@ -15,7 +15,7 @@ impl<'p, P: Policy> State<'p, P> {
     }
 
     /// `operands` are the function pointer and then the arguments.
-    pub(super) fn call(&mut self, expr: &'p Expr, operands: Vec<Value<P::Value>>) -> Run<Control<'p, P::Value>> {
+    pub(super) fn call(&mut self, expr: &'p Expr, mut operands: Vec<Value<P::Value>>) -> Run<Control<'p, P::Value>> {
         self.fire(Rule::Call);
         let (program, client, caller_pc) = (self.machine.program, self.client(), self.machine.monitor.pc);
         let (pointer, site) = (operands[0].pointer(), client.site);
@@ -26,24 +26,14 @@ impl<'p, P: Policy> State<'p, P> {
         let mut callee =
             Activation::new(program, id, self.current.frame.enter(function, self.machine.stack_end)?, client);
 
-        // Without a prototype a call may have too few arguments or too many: zeros fill in, and the rest are dropped.
-        let mut arguments = operands.into_iter().skip(1);
-        let mut pass = |index, ty, value: Value<P::Value>| {
-            let argument = Argument { function: id, index, is_pointer: ty == Type::POINTER, site };
-            value.retag(|tag| self.machine.monitor.arg_t(argument, tag))
-        };
-        for (index, parameter) in function.variables[..function.parameters].iter().enumerate() {
-            let value = arguments.next().unwrap_or_else(Value::zero).received_as(parameter.ty)?;
-            callee.variables[index] = pass(index, parameter.ty, value)?;
+        operands.remove(0);
+        let (arguments, varargs) = self.machine.pass_arguments(id, expr, operands, &mut callee.frame, site)?;
+        for (variable, argument) in callee.variables.iter_mut().zip(arguments) {
+            *variable = argument;
         }
         if let Some(object) = function.varargs {
-            let types = expr.operands.iter().skip(1 + function.parameters).map(|argument| argument.ty);
-            let extra = (function.parameters..).zip(types.clone()).zip(arguments);
-            let extra = extra.map(|((index, ty), value)| pass(index, ty, value)).collect::<Run<Vec<_>>>()?;
-            let begun = self.machine.begin_varargs(id, object, &mut callee.frame, &extra, types.map(Type::size))?;
-            callee.objects[object.index()] = Some(begun);
+            callee.objects[object.index()] = varargs;
         }
-
         self.current.waiting = Some((caller_pc, expr));
         self.callers.push_back(std::mem::replace(&mut self.current, callee));
         Ok(Control::Execute(&function.body))
@@ -62,13 +52,10 @@ impl<'p, P: Policy> State<'p, P> {
         self.current = self.callers.pop_back().ok_or_else(|| Halt::exit(0))?;
         let (caller_pc, expr) = self.current.waiting.take().expect("a caller waits for its call");
         let call = Call { caller: self.current.id, callee, site: self.site() };
-        let monitor = &mut self.machine.monitor;
-        monitor.pc = caller_pc;
-        let result = result.retag(|tag| monitor.caller_ret_t(caller_pc, callee_pc, call, tag))?;
-        Ok(Control::Value(result.received_as(expr.ty)?))
+        self.machine.pass_result(caller_pc, callee_pc, call, result, expr.ty).map(Control::Value)
     }
 
-    pub(super) fn end_objects(&mut self, site: crate::policy::Site) -> Run<()> {
+    pub(super) fn end_objects(&mut self, site: Site) -> Run<()> {
         for object in self.current.live_objects() {
             self.machine.end(object, site)?;
         }
