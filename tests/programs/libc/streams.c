@@ -3,7 +3,7 @@
 // prints: [first] 4 !
 // prints: 6: li 7:sec 301:abc 3:end end 1 error 0
 // prints: 2 LINE 1 1 0 0
-// prints: # -1 Bad file descriptor, error 1
+// prints: / -1 Bad file descriptor, error 1
 // prints: 1 No such file or directory
 // prints: 1 Invalid argument
 #include <errno.h>
@@ -45,7 +45,8 @@ int main(void) {
   printf(" %d\n", fclose(file));
 
   file = fopen("streams.c", "r");
-  printf("%c %d", getc_unlocked(file), fputc('x', file));
+  printf("%c", getc_unlocked(file));
+  printf(" %d", fputc('x', file));
   printf(" %s, error %d\n", strerror(errno), ferror(file));
   fclose(file);
   printf("%d", !fopen("no such file", "r"));

@@ -1,6 +1,6 @@
 // tagc run --policy pvi => exit 0
 // prints: xyabc 5 3 0
-// prints: 0 -64 5
+// prints: 0 0 5
 // prints: 11234 c
 // prints: -1 1 0 -1
 // prints: [two,,three] [three] [wo,,three] [wo,,three] []
@@ -23,7 +23,8 @@ int main(void) {
   strncat(strcpy(six, "xy"), three, 3);
   printf("%s %zu %zu %d\n", six, strlen(six), strnlen(three, 3), strncmp(three, "abcd", 3));
   strncpy(six, "q", sizeof six);
-  printf("%d %d %td\n", six[5], memcmp(six, "q\0\0\0\0", 6), stpcpy(six, "12345") - six);
+  printf("%d %d", six[5], memcmp(six, "q\0\0\0\0", 6));
+  printf(" %td\n", stpcpy(six, "12345") - six);
   memmove(six + 1, six, 4);
   printf("%s %c\n", six, *(char *)memchr(three, 'c', 100));
   printf("%d %d %d %d\n", sign(strcmp("a", "b")), sign(strcmp("\xff", "a")), strcasecmp("aB", "Ab"), sign(strncasecmp("a", "B", 9)));
