@@ -3,8 +3,7 @@
 use tagc_grammar::diagnostic::Diagnostic;
 use tagc_grammar::span::Span;
 use tagc_grammar::suggest;
-use tagc_interpreter::policy::Policy;
-use tagc_policies::{NoPolicy, Provenance};
+use tagc_policies::{MOST_POLICIES, Member, NoPolicy, Provenance};
 
 use crate::{Report, Run};
 
@@ -15,22 +14,25 @@ pub(crate) const POLICIES: &[(&str, &str)] = &[
     ("pnvi", "Memory safety. A pointer cast from an integer belongs to the object that it lands in."),
 ];
 
-/// Work that is generic in the policy.
-pub(crate) trait WithPolicy {
-    type Output;
-
-    fn call<P: Policy + Clone>(self, policy: P) -> Self::Output;
+/// Builds the policies that `run` names, each once: one to [`MOST_POLICIES`] of them.
+pub(crate) fn members(run: &Run<'_>) -> Result<Vec<Member>, Report> {
+    let reject = |message| run.reject(Diagnostic::error(Span::default(), message));
+    let names = names(run);
+    if names.len() > MOST_POLICIES {
+        return Err(reject(format!("at most {MOST_POLICIES} policies can run together")));
+    }
+    let build = |name| match name {
+        "none" => Ok(Member::new(NoPolicy)),
+        "pvi" => Ok(Member::new(Provenance::PVI)),
+        "pnvi" => Ok(Member::new(Provenance::PNVI)),
+        _ => Err(reject(unknown(name))),
+    };
+    names.into_iter().map(build).collect()
 }
 
-/// Builds the policies that `run` names, and hands them to `work`.
-pub(crate) fn dispatch<W: WithPolicy>(run: &Run<'_>, work: W) -> Result<W::Output, Report> {
-    let names: Vec<&str> = run.policies.iter().map(String::as_str).collect();
-    match names[..] {
-        [] | ["pvi"] => Ok(work.call(Provenance::PVI)),
-        ["pnvi"] => Ok(work.call(Provenance::PNVI)),
-        ["none"] => Ok(work.call(NoPolicy)),
-        _ => Err(run.reject(Diagnostic::error(Span::default(), unknown(&names.join(" and "))))),
-    }
+fn names<'r>(run: &'r Run<'_>) -> Vec<&'r str> {
+    let given = run.policies.iter().enumerate().filter(|(index, name)| !run.policies[..*index].contains(name));
+    if run.policies.is_empty() { vec!["pvi"] } else { given.map(|(_, name)| name.as_str()).collect() }
 }
 
 pub(crate) fn unknown(name: &str) -> String {

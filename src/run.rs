@@ -5,19 +5,20 @@ use std::path::PathBuf;
 use tagc_grammar::diagnostic::Diagnostic;
 use tagc_grammar::span::Span;
 use tagc_interpreter::host::{Host, HostOptions, Streams};
-use tagc_interpreter::machine::Limits;
+use tagc_interpreter::machine::{Ending, Limits};
 use tagc_interpreter::policy::Policy;
-use tagc_interpreter::step;
+use tagc_interpreter::{fast, step};
 
-use crate::builtin::{self, WithPolicy};
-use crate::{Program, Report};
+use crate::{Program, Report, builtin};
 
 /// What executes the program. Both give the same output, verdict and position.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
-    /// Applies the rules of the semantics one by one.
+    /// Compiles the program to bytecode.
     #[default]
+    Fast,
+    /// Applies the rules of the semantics one by one.
     Step,
 }
 
@@ -117,19 +118,29 @@ impl<'p> Run<'p> {
 
     /// Runs the program under the built-in policies that were named.
     pub fn start(&self) -> Report {
-        builtin::dispatch(self, self).unwrap_or_else(|rejected| rejected)
+        let run = match self.engine {
+            Engine::Fast => tagc_policies::run_fast,
+            Engine::Step => tagc_policies::run_step,
+        };
+        match builtin::members(self) {
+            Ok(members) => self.on_host(|host| run(&self.program.core, members, self.limits, host)),
+            Err(rejected) => rejected,
+        }
     }
 
     /// Runs the program under a policy of your own, and no built-in one.
     pub fn start_with<P: Policy>(&self, policy: P) -> Report {
-        let mut host = match self.open_host() {
-            Ok(host) => host,
-            Err(rejected) => return rejected,
-        };
-        let ending = match self.engine {
-            Engine::Step => step::run(&self.program.core, policy, self.limits, &mut host),
-        };
-        Report::of_run(self.program, ending, host.finish())
+        self.on_host(|host| match self.engine {
+            Engine::Fast => fast::run(&self.program.core, policy, self.limits, host),
+            Engine::Step => step::run(&self.program.core, policy, self.limits, host),
+        })
+    }
+
+    fn on_host(&self, run: impl FnOnce(&mut Host) -> Ending) -> Report {
+        match self.open_host() {
+            Ok(mut host) => Report::of_run(self.program, run(&mut host), host.finish()),
+            Err(rejected) => rejected,
+        }
     }
 
     pub(crate) fn open_host(&self) -> Result<Host, Report> {
@@ -138,13 +149,5 @@ impl<'p> Run<'p> {
 
     pub(crate) fn reject(&self, error: Diagnostic) -> Report {
         Report::rejected(&self.program.sources, &error)
-    }
-}
-
-impl WithPolicy for &Run<'_> {
-    type Output = Report;
-
-    fn call<P: Policy + Clone>(self, policy: P) -> Report {
-        self.start_with(policy)
     }
 }

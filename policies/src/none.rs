@@ -31,3 +31,5 @@ impl Policy for NoPolicy {
         "-".to_owned()
     }
 }
+
+impl crate::Combinable for NoPolicy {}

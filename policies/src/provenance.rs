@@ -9,6 +9,8 @@ use tagc_interpreter::policy::{
     Verdict,
 };
 
+use crate::{Combinable, Word};
+
 /// The identity of one object, or the lack of one.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Colour(u32);
@@ -34,6 +36,16 @@ impl Colour {
             return Stop::wrong_object();
         }
         Stop::wrong_object().note("the pointer has no colour: it is null, was never set, or was made from a number")
+    }
+}
+
+impl Word for Colour {
+    fn pack(self) -> u32 {
+        self.0
+    }
+
+    fn unpack(word: u32) -> Self {
+        Self(word)
     }
 }
 
@@ -172,6 +184,12 @@ impl Policy for Provenance {
 
     fn show_pc(&self, (): ()) -> String {
         "-".to_owned()
+    }
+}
+
+impl Combinable for Provenance {
+    fn quiet(&self) -> ControlPoints {
+        ControlPoints::of(&[ControlPoint::UnopT, ControlPoint::BinopT, ControlPoint::PICastT])
     }
 }
 

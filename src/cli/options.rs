@@ -95,7 +95,7 @@ pub(super) struct RunOptions {
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
     /// What executes the program
-    #[arg(long, value_enum, default_value = "step")]
+    #[arg(long, value_enum, default_value = "fast")]
     engine: EngineName,
     /// Start in this function
     #[arg(long, value_name = "FUNCTION", default_value = "main", help_heading = "Compiling")]
@@ -122,6 +122,8 @@ pub(super) struct RunOptions {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum EngineName {
+    /// Compiles the program to bytecode
+    Fast,
     /// Applies the rules of the semantics one by one
     Step,
 }
@@ -133,6 +135,7 @@ impl RunOptions {
 
     pub fn run<'p>(&self, program: &'p Program) -> Run<'p> {
         let mut run = Run::new(program).engine(match self.engine {
+            EngineName::Fast => Engine::Fast,
             EngineName::Step => Engine::Step,
         });
         run = self.policy.iter().fold(run, Run::policy);

@@ -25,7 +25,7 @@ pub enum Pending<'p> {
     SwitchBody,
 }
 
-impl<'p, P: Policy> Activation<'p, P> {
+impl<'p, V, Pc> Activation<'p, V, Pc> {
     /// Abandons the frames above the innermost one that `keep` accepts, or all of them.
     pub(super) fn unwind(&mut self, keep: impl Fn(&Pending<'p>) -> bool) {
         while let Some(frame) = self.continuation.pop_if(|frame| !keep(frame)) {

@@ -19,7 +19,7 @@ pub use continuation::Pending;
 pub use rule::Rule;
 
 use crate::machine::{Client, Ending, Frame, Halt, Limit, Limits, Machine, Object, RuleCall, Run, Value, World};
-use crate::policy::{Policy, Site};
+use crate::policy::{Policy, Site, Tag};
 use continuation::Targets;
 use memory::PersistentMemory;
 
@@ -38,9 +38,9 @@ pub fn run<P: Policy>(program: &Program, policy: P, limits: Limits, world: &mut 
 pub struct State<'p, P: Policy> {
     machine: Machine<'p, P, PersistentMemory<P>>,
     control: Control<'p, P::Value>,
-    current: Activation<'p, P>,
+    current: Activation<'p, P::Value, P::Pc>,
     /// The outermost first.
-    callers: im::Vector<Activation<'p, P>>,
+    callers: im::Vector<Activation<'p, P::Value, P::Pc>>,
     /// The rule that fired last, or that ended the run.
     rule: Rule,
     /// How many of [`Limits::steps`] are used.
@@ -68,7 +68,7 @@ pub enum Control<'p, V> {
 
 /// One running call of a function.
 #[derive(Clone)]
-pub struct Activation<'p, P: Policy> {
+pub struct Activation<'p, V, Pc> {
     pub id: FunctionId,
     pub function: &'p Function,
     /// The redex of the last step; in a caller, its call.
@@ -76,15 +76,15 @@ pub struct Activation<'p, P: Policy> {
     /// The innermost last.
     pub continuation: Vec<Pending<'p>>,
     /// The values of the operands that [`Pending::Operands`] counts.
-    pub operands: Vec<Value<P::Value>>,
-    pub variables: Vec<Value<P::Value>>,
+    pub operands: Vec<Value<V>>,
+    pub variables: Vec<Value<V>>,
     /// By id, those that are alive.
-    pub objects: Vec<Option<Object<P::Value>>>,
-    allocas: Vec<Object<P::Value>>,
+    pub objects: Vec<Option<Object<V>>>,
+    allocas: Vec<Object<V>>,
     frame: Frame,
     /// In a caller: its PC tag at the call, and the call.
-    waiting: Option<(P::Pc, &'p Expr)>,
-    jump_points: Vec<JumpPoint<'p, P::Value>>,
+    waiting: Option<(Pc, &'p Expr)>,
+    jump_points: Vec<JumpPoint<'p, V>>,
     client: Client,
 }
 
@@ -142,7 +142,7 @@ impl<'p, P: Policy> State<'p, P> {
     }
 
     /// The innermost first.
-    pub fn activations(&self) -> impl Iterator<Item = &Activation<'p, P>> {
+    pub fn activations(&self) -> impl Iterator<Item = &Activation<'p, P::Value, P::Pc>> {
         std::iter::once(&self.current).chain(self.callers.iter().rev())
     }
 
@@ -179,7 +179,7 @@ impl<'p, P: Policy> State<'p, P> {
     }
 }
 
-impl<'p, P: Policy> Activation<'p, P> {
+impl<'p, V: Tag, Pc> Activation<'p, V, Pc> {
     fn new(program: &'p Program, id: FunctionId, frame: Frame, client: Client) -> Self {
         let function = program.function(id);
         Self {
@@ -199,7 +199,7 @@ impl<'p, P: Policy> Activation<'p, P> {
     }
 
     /// In the order in which a return ends them.
-    pub fn live_objects(&self) -> impl Iterator<Item = Object<P::Value>> {
+    pub fn live_objects(&self) -> impl Iterator<Item = Object<V>> {
         self.objects.iter().flatten().chain(&self.allocas).copied()
     }
 }

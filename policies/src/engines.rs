@@ -1,0 +1,48 @@
+//! The engines, compiled for the built-in policies.
+//!
+//! Each use of an engine with another policy type compiles it anew, so there are few, and they are all here.
+
+use tagc_grammar::core::Program;
+use tagc_interpreter::machine::{Ending, Limits, World};
+use tagc_interpreter::{fast, step};
+
+use crate::{Member, Provenance, Together};
+
+/// No more policies than this run together.
+pub const MOST_POLICIES: usize = 12;
+
+/// Runs the fast engine under one to [`MOST_POLICIES`] policies.
+pub fn run_fast(program: &Program, members: Vec<Member>, limits: Limits, world: &mut dyn World) -> Ending {
+    if let Some(policy) = alone::<Provenance>(&members) {
+        return fast::run(program, policy, limits, world);
+    }
+    // A development build makes do with fewer copies, to compile sooner.
+    #[cfg(not(debug_assertions))]
+    {
+        if let Some(policy) = alone::<crate::NoPolicy>(&members) {
+            return fast::run(program, policy, limits, world);
+        }
+        match members.len() {
+            1 => return fast::run(program, Together::<1>::new(members), limits, world),
+            3 | 4 => return fast::run(program, Together::<4>::new(members), limits, world),
+            _ => {}
+        }
+    }
+    match members.len() {
+        ..=2 => fast::run(program, Together::<2>::new(members), limits, world),
+        _ => fast::run(program, Together::<MOST_POLICIES>::new(members), limits, world),
+    }
+}
+
+/// Runs the step engine under one to [`MOST_POLICIES`] policies.
+pub fn run_step(program: &Program, members: Vec<Member>, limits: Limits, world: &mut dyn World) -> Ending {
+    match members.len() {
+        1 => step::run(program, Together::<1>::new(members), limits, world),
+        _ => step::run(program, Together::<MOST_POLICIES>::new(members), limits, world),
+    }
+}
+
+fn alone<P: Clone + 'static>(members: &[Member]) -> Option<P> {
+    let [member] = members else { return None };
+    member.downcast().cloned()
+}

@@ -1,0 +1,378 @@
+//! Policies that are chosen at run time, alone or several at once. Each keeps its own tags, and any may stop the run.
+//!
+//! An engine is compiled once for [`Together`], not once for each combination. The price is an indirect call for
+//! each rule, which is saved wherever a policy has declared what it would answer.
+
+mod words;
+
+use std::fmt;
+
+use tagc_interpreter::policy::{
+    Allocation, Argument, BinaryOp, Branch, Call, ControlPoint, ControlPoints, FieldId, Freed, Fresh, FunctionId,
+    GlobalId, HostEvent, Label, Local, Policy, Stop, UnaryOp, Variable, Verdict,
+};
+
+pub use words::{Combinable, Word};
+use words::{Defaults, Erased, Words};
+
+/// The rules that take a PC tag, some context and some value tags, and give one tag.
+macro_rules! plain_rules {
+    ($implement:ident) => {
+        $implement! {
+            FunT: fun_t(function: FunctionId;) -> Value,
+            VarT: var_t(; pointer) -> Value,
+            InitT: init_t(variable: Variable;) -> Value,
+            AccessT: access_t(variable: Variable; value) -> Value,
+            AssignT: assign_t(variable: Variable; old, new) -> Value,
+            UnopT: unop_t(op: UnaryOp; value) -> Value,
+            BinopT: binop_t(op: BinaryOp; left, right) -> Value,
+            FieldT: field_t(field: FieldId; pointer) -> Value,
+            CastT: cast_t(; value) -> Value,
+            PICastT: pi_cast_t(; pointer) -> Value,
+            DeallocT: dealloc_t(; pointer) -> Location,
+            SplitT: split_t(branch: Branch; value) -> Pc,
+            JoinT: join_t(label: Label;) -> Pc,
+            ExprSplitT: expr_split_t(branch: Branch; value) -> Pc,
+            CallT: call_t(call: Call; pointer) -> Pc,
+            ArgT: arg_t(argument: Argument; value) -> Value,
+            CalleeRetT: callee_ret_t(function: FunctionId; value) -> Value,
+        }
+    };
+}
+use plain_rules;
+
+/// The most bytes that a rule is told of at once: those of the widest scalar.
+const WIDEST: usize = 16;
+
+/// One policy, with its type forgotten.
+pub struct Member {
+    policy: Box<dyn Erased>,
+    constant: u32,
+    idle: ControlPoints,
+    quiet: ControlPoints,
+    calm: ControlPoints,
+}
+
+impl Member {
+    pub fn new(policy: impl Combinable) -> Self {
+        let (constant, idle, quiet, calm) = (policy.const_t().pack(), policy.idle(), policy.quiet(), policy.calm());
+        Self { policy: Box::new(Words(policy)), constant, idle, quiet, calm }
+    }
+
+    /// The policy, if it has this type.
+    pub fn downcast<P: 'static>(&self) -> Option<&P> {
+        self.policy.inner().downcast_ref()
+    }
+
+    /// Whether the answer is the default one, where `tags` is 0 if all value and location tags are.
+    #[inline(always)]
+    fn skips(&self, point: ControlPoint, pc: u32, tags: u32) -> bool {
+        self.idle.contains(point) || tags == 0 && (self.quiet.contains(point) || pc == 0 && self.calm.contains(point))
+    }
+
+    #[cold]
+    fn own(&self, stop: Stop) -> Stop {
+        stop.by(self.policy.name())
+    }
+}
+
+impl Clone for Member {
+    fn clone(&self) -> Self {
+        Self { policy: self.policy.duplicate(), ..*self }
+    }
+}
+
+/// A tag of each policy.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Tags<const N: usize>(pub [u32; N]);
+
+impl<const N: usize> Default for Tags<N> {
+    #[inline(always)]
+    fn default() -> Self {
+        Self([0; N])
+    }
+}
+
+impl<const N: usize> fmt::Debug for Tags<N> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// One to `N` policies. At each control point they are asked in order.
+#[derive(Clone)]
+pub struct Together<const N: usize> {
+    /// Those after the first `count` allow everything.
+    members: [Member; N],
+    count: usize,
+    name: String,
+}
+
+impl<const N: usize> Together<N> {
+    pub fn new(members: Vec<Member>) -> Self {
+        assert!((1..=N).contains(&members.len()), "the caller picks an N that fits");
+        let name = members.iter().map(|member| member.policy.name()).collect::<Vec<_>>().join("+");
+        let (count, mut members) = (members.len(), members.into_iter());
+        Self {
+            members: std::array::from_fn(|_| members.next().unwrap_or_else(|| Member::new(crate::NoPolicy))),
+            count,
+            name,
+        }
+    }
+
+    /// Asks each policy, which gives `M` tags.
+    #[inline(always)]
+    fn each<const M: usize>(
+        &mut self,
+        mut rule: impl FnMut(&mut Member, usize) -> Verdict<[u32; M]>,
+    ) -> Verdict<[Tags<N>; M]> {
+        let mut answers = [Tags::default(); M];
+        // A short loop is unrolled, and there a known length is worth more than skipping the padding.
+        for (index, member) in self.members.iter_mut().enumerate().take(if N <= 2 { N } else { self.count }) {
+            let tags = rule(member, index).map_err(|stop| member.own(stop))?;
+            for (answer, tag) in answers.iter_mut().zip(tags) {
+                answer.0[index] = tag;
+            }
+        }
+        Ok(answers)
+    }
+
+    fn fresh(
+        &mut self,
+        mut rule: impl FnMut(&mut dyn Erased, usize) -> Verdict<Fresh<u32, u32>>,
+    ) -> Verdict<Fresh<Tags<N>, Tags<N>>> {
+        let [pointer, value, location] = self.each(|member, index| {
+            rule(&mut *member.policy, index).map(|fresh| [fresh.pointer, fresh.value, fresh.location])
+        })?;
+        Ok(Fresh { pointer, value, location })
+    }
+
+    fn common(&self, points: impl Fn(&dyn Erased) -> ControlPoints) -> ControlPoints {
+        self.members.iter().fold(ControlPoints::all_but(&[]), |all, member| all.intersection(points(&*member.policy)))
+    }
+
+    fn show(&self, tags: Tags<N>, show: impl Fn(&dyn Erased, u32) -> String) -> String {
+        let members = self.members.iter().zip(tags.0).take(self.count);
+        members.map(|(member, tag)| show(&*member.policy, tag)).collect::<Vec<_>>().join(" | ")
+    }
+}
+
+/// One policy's part of the tags of some bytes.
+fn part<const N: usize>(tags: &[Tags<N>], index: usize) -> [u32; WIDEST] {
+    std::array::from_fn(|byte| tags.get(byte).map_or(0, |tags| tags.0[index]))
+}
+
+#[inline(always)]
+fn alike<const N: usize>(tags: &[Tags<N>]) -> Option<Tags<N>> {
+    tags.first().copied().filter(|first| tags.iter().all(|tags| tags == first))
+}
+
+macro_rules! ask_each {
+    ($($point:ident: $rule:ident($($context:ident: $ty:ty)?; $($tag:ident),*) -> $answer:ident,)*) => {$(
+        #[inline(always)]
+        fn $rule(&mut self, pc: Tags<N>, $($context: $ty,)? $($tag: Tags<N>),*) -> Verdict<Tags<N>> {
+            let [answer] = self.each(#[inline(always)] |member, index| {
+                let pc = pc.0[index];
+                $(let $tag = $tag.0[index];)*
+                if member.skips(ControlPoint::$point, pc, 0 $(| $tag)*) {
+                    return Ok([Defaults.$rule(pc, $($context,)? $($tag),*)?]);
+                }
+                Ok([member.policy.$rule(pc, $($context,)? $($tag),*)?])
+            })?;
+            Ok(answer)
+        }
+    )*};
+}
+
+impl<const N: usize> Policy for Together<N> {
+    type Value = Tags<N>;
+    type Location = Tags<N>;
+    type Pc = Tags<N>;
+
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn idle(&self) -> ControlPoints {
+        self.common(|policy| policy.idle())
+    }
+
+    fn harmless(&self) -> ControlPoints {
+        self.common(|policy| policy.harmless())
+    }
+
+    #[inline(always)]
+    fn const_t(&self) -> Tags<N> {
+        Tags(std::array::from_fn(|index| self.members[index].constant))
+    }
+
+    plain_rules!(ask_each);
+
+    fn ip_cast_t(&mut self, pc: Tags<N>, value: Tags<N>, location: Tags<N>) -> Verdict<Tags<N>> {
+        self.each(|member, at| Ok([member.policy.ip_cast_t(pc.0[at], value.0[at], location.0[at])?])).map(|[tags]| tags)
+    }
+
+    fn coalesce_t(&mut self, pc: Tags<N>, values: &[Tags<N>]) -> Verdict<Tags<N>> {
+        let [tags] = self.each(|member, at| match &part(values, at)[..values.len()] {
+            // Alone, this policy would not have been asked.
+            [first, rest @ ..] if rest.iter().all(|tag| tag == first) => Ok([*first]),
+            own => Ok([member.policy.coalesce_t(pc.0[at], own)?]),
+        })?;
+        Ok(tags)
+    }
+
+    #[inline(always)]
+    fn load_t(&mut self, pc: Tags<N>, pointer: Tags<N>, value: Tags<N>, locations: &[Tags<N>]) -> Verdict<Tags<N>> {
+        let Some(location) = alike(locations) else {
+            let ask = |member: &mut Member, at: usize| {
+                Ok([member.policy.load_t(
+                    pc.0[at],
+                    pointer.0[at],
+                    value.0[at],
+                    &part(locations, at)[..locations.len()],
+                )?])
+            };
+            return self.each(ask).map(|[tags]| tags);
+        };
+        let [tags] = self.each(
+            #[inline(always)]
+            |member, at| {
+                let (pc, pointer, value, location) = (pc.0[at], pointer.0[at], value.0[at], location.0[at]);
+                if member.skips(ControlPoint::LoadT, pc, pointer | value | location) {
+                    return Ok([value]);
+                }
+                Ok([member.policy.load_alike(pc, pointer, value, location)?])
+            },
+        )?;
+        Ok(tags)
+    }
+
+    #[inline(always)]
+    fn store_t(
+        &mut self,
+        pc: Tags<N>,
+        pointer: Tags<N>,
+        old: &[Tags<N>],
+        new: Tags<N>,
+        locations: &mut [Tags<N>],
+    ) -> Verdict<Tags<N>> {
+        let (Some(before), Some(location)) = (alike(old), alike(locations)) else {
+            let ask = |member: &mut Member, at: usize| {
+                let (mut own, size) = (part(locations, at), locations.len());
+                let tag = member.policy.store_t(
+                    pc.0[at],
+                    pointer.0[at],
+                    &part(old, at)[..size],
+                    new.0[at],
+                    &mut own[..size],
+                )?;
+                locations.iter_mut().zip(own).for_each(|(tags, tag)| tags.0[at] = tag);
+                Ok([tag])
+            };
+            return self.each(ask).map(|[tags]| tags);
+        };
+        let [tags, location] = self.each(
+            #[inline(always)]
+            |member, at| {
+                let (pc, pointer, old, new, location) =
+                    (pc.0[at], pointer.0[at], before.0[at], new.0[at], location.0[at]);
+                if member.skips(ControlPoint::StoreT, pc, pointer | old | new | location) {
+                    return Ok([new, location]);
+                }
+                member.policy.store_alike(pc, pointer, old, new, location)
+            },
+        )?;
+        locations.fill(location);
+        Ok(tags)
+    }
+
+    fn global_t(&mut self, global: GlobalId) -> Verdict<Fresh<Tags<N>, Tags<N>>> {
+        self.fresh(|policy, _| policy.global_t(global))
+    }
+
+    fn local_t(&mut self, pc: Tags<N>, local: Local, size: Option<Tags<N>>) -> Verdict<Fresh<Tags<N>, Tags<N>>> {
+        self.fresh(|policy, at| policy.local_t(pc.0[at], local, size.map(|size| size.0[at])))
+    }
+
+    fn malloc_t(&mut self, pc: Tags<N>, allocation: Allocation, size: Tags<N>) -> Verdict<Fresh<Tags<N>, Tags<N>>> {
+        self.fresh(|policy, at| policy.malloc_t(pc.0[at], allocation, size.0[at]))
+    }
+
+    fn free_t(&mut self, pc: Tags<N>, pointer: Tags<N>, target: Freed<Tags<N>>) -> Verdict<Tags<N>> {
+        self.each(|member, at| {
+            Ok([member.policy.free_t(pc.0[at], pointer.0[at], words::map_freed(target, |tags| tags.0[at]))?])
+        })
+        .map(|[tags]| tags)
+    }
+
+    #[inline(always)]
+    fn expr_join_t(&mut self, pc: Tags<N>, label: Label, value: Tags<N>) -> Verdict<(Tags<N>, Tags<N>)> {
+        let answer = self.each(
+            #[inline(always)]
+            |member, at| match (pc.0[at], value.0[at]) {
+                (pc, value) if member.skips(ControlPoint::ExprJoinT, pc, value) => Ok([pc, value]),
+                (pc, value) => member.policy.expr_join_t(pc, label, value).map(Into::into),
+            },
+        );
+        answer.map(Into::into)
+    }
+
+    #[inline(always)]
+    fn caller_ret_t(
+        &mut self,
+        pc: Tags<N>,
+        callee_pc: Tags<N>,
+        call: Call,
+        value: Tags<N>,
+    ) -> Verdict<(Tags<N>, Tags<N>)> {
+        let answer = self.each(
+            #[inline(always)]
+            |member, at| match (pc.0[at], callee_pc.0[at], value.0[at]) {
+                (pc, callee_pc, value) if member.skips(ControlPoint::CallerRetT, pc | callee_pc, value) => {
+                    Ok([pc, value])
+                }
+                (pc, callee_pc, value) => member.policy.caller_ret_t(pc, callee_pc, call, value).map(Into::into),
+            },
+        );
+        answer.map(Into::into)
+    }
+
+    fn long_jump_t(
+        &mut self,
+        pc: Tags<N>,
+        jumper_pc: Tags<N>,
+        branch: Branch,
+        token: Tags<N>,
+        value: Tags<N>,
+    ) -> Verdict<(Tags<N>, Tags<N>)> {
+        self.each(|member, at| {
+            member.policy.long_jump_t(pc.0[at], jumper_pc.0[at], branch, token.0[at], value.0[at]).map(Into::into)
+        })
+        .map(Into::into)
+    }
+
+    fn host_t(&mut self, pc: Tags<N>, event: &HostEvent<'_>, inputs: &[Vec<Tags<N>>]) -> Verdict<Tags<N>> {
+        self.each(|member, at| {
+            Ok([member.policy.host_t(pc.0[at], event, &words::map_inputs(inputs, |tags| tags.0[at]))?])
+        })
+        .map(|[tags]| tags)
+    }
+
+    /// That of the first policy that knows one.
+    fn provenance(&self, pointer: Tags<N>) -> Option<u64> {
+        let mut members = self.members.iter().zip(pointer.0).zip(0u64..);
+        members.find_map(|((member, tag), index)| Some(member.policy.provenance(tag)? ^ index << 56))
+    }
+
+    fn show_value(&self, tags: Tags<N>) -> String {
+        self.show(tags, |policy, tag| policy.show_value(tag))
+    }
+
+    fn show_location(&self, tags: Tags<N>) -> String {
+        self.show(tags, |policy, tag| policy.show_location(tag))
+    }
+
+    fn show_pc(&self, tags: Tags<N>) -> String {
+        self.show(tags, |policy, tag| policy.show_pc(tag))
+    }
+}
