@@ -71,7 +71,9 @@ int truncate(const char *path, off_t length) {
   return result;
 }
 
-int fstat(int fd, struct stat *statbuf) { return __tagc_check(__host_fstat(fd, statbuf, sizeof *statbuf)) < 0 ? -1 : 0; }
+int fstat(int fd, struct stat *statbuf) {
+  return __tagc_check(__host_fstat(fd, statbuf, sizeof *statbuf)) < 0 ? -1 : 0;
+}
 
 int fchmod(int fd, mode_t mode) { return __tagc_check(__host_fchmod(fd, mode)); }
 

@@ -42,7 +42,9 @@ void *reallocarray(void *ptr, size_t nmemb, size_t size) {
 
 size_t malloc_usable_size(void *ptr) { return ptr ? __tagc_measure(ptr) : 0; }
 
-static size_t whole_pages(size_t length) { return length > (size_t)-PAGE ? (size_t)-PAGE : (length + PAGE - 1) & -PAGE; }
+static size_t whole_pages(size_t length) {
+  return length > (size_t)-PAGE ? (size_t)-PAGE : (length + PAGE - 1) & -PAGE;
+}
 
 void *mmap(void *addr, size_t length, int prot, int flags, int fd, off_t offset) {
   if (!length || !(flags & MAP_ANONYMOUS) || flags & MAP_FIXED) {

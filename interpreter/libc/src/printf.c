@@ -21,7 +21,9 @@ int vprintf(const char *format, va_list ap) { return __tagc_format(FD(stdout), 0
 
 int vfprintf(FILE *stream, const char *format, va_list ap) { return __tagc_format(FD(stream), 0, 0, format, ap); }
 
-int vsprintf(char *str, const char *format, va_list ap) { return __tagc_format(TO_MEMORY, str, __LONG_MAX__, format, ap); }
+int vsprintf(char *str, const char *format, va_list ap) {
+  return __tagc_format(TO_MEMORY, str, __LONG_MAX__, format, ap);
+}
 
 int vsnprintf(char *str, size_t size, const char *format, va_list ap) {
   return __tagc_format(TO_MEMORY, str, size, format, ap);

@@ -46,7 +46,8 @@ int kill(pid_t pid, int sig) { return pid == 0 || pid == getpid() ? raise(sig) :
 
 int sigaction(int sig, const struct sigaction *act, struct sigaction *oldact) {
   if (!IS_SIGNAL(sig) || (act && uncatchable & BIT(sig))) return __tagc_fail(-EINVAL);
-  struct sigaction old = {.sa_handler = actions[sig].plain, .sa_mask = {{actions[sig].mask}}, .sa_flags = actions[sig].flags};
+  struct sigaction old = {.sa_handler = actions[sig].plain, .sa_flags = actions[sig].flags};
+  old.sa_mask.__bits[0] = actions[sig].mask;
   if (act) {
     actions[sig].plain = act->sa_handler;
     actions[sig].flags = act->sa_flags;
