@@ -1,4 +1,5 @@
 // A name that is too long for its buffer runs into the next variable.
+// tagc run => failstop StoreT
 #include <stdio.h>
 #include <string.h>
 
