@@ -18,10 +18,16 @@ pub struct RuleCall {
     pub outputs: Option<Vec<(&'static str, String)>>,
 }
 
+impl RuleCall {
+    /// How a policy shows a kind of tag that it does not have. Such tags are left out of the text.
+    pub const NO_TAG: &str = "-";
+}
+
 impl fmt::Display for RuleCall {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let list = |tags: &[(&str, String)]| {
-            tags.iter().map(|(name, tag)| format!("{name}: {tag}")).collect::<Vec<_>>().join(", ")
+            let telling = tags.iter().filter(|(_, tag)| !tag.split(" | ").all(|part| part == Self::NO_TAG));
+            telling.map(|(name, tag)| format!("{name}: {tag}")).collect::<Vec<_>>().join(", ")
         };
         write!(f, "{}({})", self.point, list(&self.inputs))?;
         self.outputs.as_ref().map_or(Ok(()), |outputs| write!(f, " -> ({})", list(outputs)))
@@ -48,17 +54,17 @@ impl Log for Option<Vec<RuleCall>> {
 }
 
 /// An input or output of a rule, not yet turned into text.
-enum Shown<P: Policy> {
+enum Shown<'t, P: Policy> {
     Value(P::Value),
-    Values(Vec<P::Value>),
+    Values(&'t [P::Value]),
     Location(P::Location),
-    Locations(Vec<P::Location>),
+    Locations(&'t [P::Location]),
     Pc(P::Pc),
-    Text(String),
+    Text(&'t str),
 }
 use Shown::{Location, Locations, Pc, Text, Value, Values};
 
-type Named<P> = Vec<(&'static str, Shown<P>)>;
+type Named<'t, P> = &'t [(&'static str, Shown<'t, P>)];
 
 #[derive(Clone)]
 pub(crate) struct Monitor<P: Policy, G> {
@@ -71,17 +77,20 @@ pub(crate) struct Monitor<P: Policy, G> {
 /// at for a log or a failstop.
 macro_rules! ask {
     ($monitor:ident, $point:ident, $call:expr, [$($input:tt)*], |$result:pat_param| [$($output:tt)*]) => {{
-        let logged = $monitor.log.calls().is_some().then(|| vec![$($input)*]);
+        let logged = $monitor.log.calls().is_some();
+        if logged {
+            $monitor.log_call(ControlPoint::$point, &[$($input)*]);
+        }
         let verdict: Verdict<_> = $call;
         match verdict {
             Ok(answer) => {
-                if let Some(inputs) = logged {
+                if logged {
                     let $result = answer;
-                    $monitor.record(ControlPoint::$point, inputs, vec![$($output)*]);
+                    $monitor.log_answer(&[$($output)*]);
                 }
                 Ok(answer)
             }
-            Err(stop) => Err($monitor.failstop(ControlPoint::$point, stop, logged.unwrap_or_else(|| vec![$($input)*]))),
+            Err(stop) => Err($monitor.failstop(ControlPoint::$point, stop, &[$($input)*])),
         }
     }};
 }
@@ -95,7 +104,8 @@ impl<P: Policy, G: Log> Monitor<P, G> {
     pub fn const_t(&mut self) -> P::Value {
         let tag = self.policy.const_t();
         if self.log.calls().is_some() {
-            self.record(ControlPoint::ConstT, Vec::new(), vec![("value", Value(tag))]);
+            self.log_call(ControlPoint::ConstT, &[]);
+            self.log_answer(&[("value", Value(tag))]);
         }
         tag
     }
@@ -194,7 +204,7 @@ impl<P: Policy, G: Log> Monitor<P, G> {
         if values.iter().all(|tag| *tag == values[0]) {
             return Ok(values[0]);
         }
-        ask!(self, CoalesceT, self.policy.coalesce_t(self.pc, values), [("values", Values(values.into()))], |tag| [(
+        ask!(self, CoalesceT, self.policy.coalesce_t(self.pc, values), [("values", Values(values))], |tag| [(
             "value",
             Value(tag)
         )])
@@ -206,7 +216,7 @@ impl<P: Policy, G: Log> Monitor<P, G> {
             self,
             LoadT,
             self.policy.load_t(self.pc, pointer, value, locations),
-            [("pointer", Value(pointer)), ("value", Value(value)), ("location", Locations(locations.into()))],
+            [("pointer", Value(pointer)), ("value", Value(value)), ("location", Locations(locations))],
             |tag| [("value", Value(tag))]
         )
     }
@@ -242,11 +252,11 @@ impl<P: Policy, G: Log> Monitor<P, G> {
             self.policy.store_t(self.pc, pointer, old, new, locations),
             [
                 ("pointer", Value(pointer)),
-                ("old", Values(old.into())),
+                ("old", Values(old)),
                 ("new", Value(new)),
-                ("location", Locations(locations.into()))
+                ("location", Locations(locations))
             ],
-            |tag| [("value", Value(tag)), ("location", Locations(locations.into()))]
+            |tag| [("value", Value(tag)), ("location", Locations(locations))]
         )
     }
 
@@ -265,7 +275,7 @@ impl<P: Policy, G: Log> Monitor<P, G> {
             StoreT,
             self.policy.store_t(self.pc, pointer, &[old; N], new, &mut locations),
             [("pointer", Value(pointer)), ("old", Value(old)), ("new", Value(new)), ("location", Location(at))],
-            |tag| [("value", Value(tag)), ("location", Locations(locations.into()))]
+            |tag| [("value", Value(tag)), ("location", Locations(&locations))]
         )?;
         Ok((tag, locations))
     }
@@ -284,7 +294,7 @@ impl<P: Policy, G: Log> Monitor<P, G> {
             self,
             LocalT,
             self.policy.local_t(self.pc, local, size),
-            [("size", size.map_or_else(|| Text("fixed".to_owned()), Value))],
+            [("size", size.map_or(Text("fixed"), Value))],
             |fresh| [
                 ("pointer", Value(fresh.pointer)),
                 ("value", Value(fresh.value)),
@@ -311,9 +321,9 @@ impl<P: Policy, G: Log> Monitor<P, G> {
 
     pub fn free_t(&mut self, pointer: P::Value, target: Freed<P::Value>) -> Run<P::Location> {
         let object = || match target {
-            Freed::Null => Text("null".to_owned()),
+            Freed::Null => Text("null"),
             Freed::Object(tag) => Value(tag),
-            Freed::Invalid => Text("not a live heap object".to_owned()),
+            Freed::Invalid => Text("not a live heap object"),
         };
         ask!(
             self,
@@ -424,15 +434,15 @@ impl<P: Policy, G: Log> Monitor<P, G> {
             self,
             HostT,
             self.policy.host_t(self.pc, event, inputs),
-            [("call", Text(event.name.to_owned())), ("inputs", Values(inputs.concat()))],
+            [("call", Text(event.name)), ("inputs", Values(&inputs.concat()))],
             |tag| [("value", Value(tag))]
         )
     }
 
     #[cold]
     #[inline(never)]
-    fn record(&mut self, point: ControlPoint, inputs: Named<P>, outputs: Named<P>) {
-        let call = RuleCall { outputs: Some(self.show(outputs)), ..self.describe(point, inputs) };
+    fn log_call(&mut self, point: ControlPoint, inputs: Named<'_, P>) {
+        let call = self.describe(point, inputs);
         if let Some(calls) = self.log.calls() {
             calls.push(call);
         }
@@ -440,39 +450,46 @@ impl<P: Policy, G: Log> Monitor<P, G> {
 
     #[cold]
     #[inline(never)]
-    fn failstop(&mut self, point: ControlPoint, stop: Stop, inputs: Named<P>) -> Halt {
-        let rule = self.describe(point, inputs);
-        if let Some(calls) = self.log.calls() {
-            calls.push(rule.clone());
+    fn log_answer(&mut self, outputs: Named<'_, P>) {
+        let outputs = self.show(outputs);
+        if let Some(call) = self.log.calls().and_then(|calls| calls.last_mut()) {
+            call.outputs = Some(outputs);
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn failstop(&mut self, point: ControlPoint, stop: Stop, inputs: Named<'_, P>) -> Halt {
+        let rule = self.describe(point, inputs);
         Halt(Box::new(Cause::Failstop { stop: stop.by(self.policy.name()), rule, access: None }))
     }
 
-    /// The PC tag is an input of every rule but two. It is left out for a policy that has none.
-    fn describe(&self, point: ControlPoint, mut inputs: Named<P>) -> RuleCall {
-        if size_of::<P::Pc>() != 0 && !matches!(point, ControlPoint::ConstT | ControlPoint::GlobalT) {
-            inputs.insert(0, ("pc", Pc(self.pc)));
+    /// The PC tag is an input of every rule but two.
+    fn describe(&self, point: ControlPoint, inputs: Named<'_, P>) -> RuleCall {
+        let mut inputs = self.show(inputs);
+        if !matches!(point, ControlPoint::ConstT | ControlPoint::GlobalT) {
+            inputs.insert(0, ("pc", self.policy.show_pc(self.pc)));
         }
-        RuleCall { point, inputs: self.show(inputs), outputs: None }
+        RuleCall { point, inputs, outputs: None }
     }
 
-    fn show(&self, tags: Named<P>) -> Vec<(&'static str, String)> {
+    fn show(&self, tags: Named<'_, P>) -> Vec<(&'static str, String)> {
         let policy = &self.policy;
-        let text = |tag| match tag {
+        let text = |tag: &Shown<'_, P>| match *tag {
             Value(tag) => policy.show_value(tag),
             Values(tags) => list(tags, |tag| policy.show_value(tag)),
             Location(tag) => policy.show_location(tag),
             Locations(tags) => list(tags, |tag| policy.show_location(tag)),
             Pc(tag) => policy.show_pc(tag),
-            Text(text) => text,
+            Text(text) => text.to_owned(),
         };
-        tags.into_iter().map(|(name, tag)| (name, text(tag))).collect()
+        tags.iter().map(|(name, tag)| (*name, text(tag))).collect()
     }
 }
 
 /// The tags of consecutive bytes, without repeats.
-fn list<T: Eq>(mut tags: Vec<T>, show: impl Fn(T) -> String) -> String {
-    tags.dedup();
-    let shown: Vec<String> = tags.into_iter().map(show).collect();
+fn list<T: Copy>(tags: &[T], show: impl Fn(T) -> String) -> String {
+    let mut shown: Vec<String> = tags.iter().copied().map(show).collect();
+    shown.dedup();
     if shown.len() == 1 { shown.concat() } else { format!("[{}]", shown.join(", ")) }
 }

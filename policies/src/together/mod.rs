@@ -120,12 +120,20 @@ impl<const N: usize> Together<N> {
         }
     }
 
-    /// Asks each policy, which gives `M` tags.
+    /// Asks each policy, which gives `M` tags. An engine has hundreds of such calls, and only a short loop is worth
+    /// the time that it takes to compile a copy at each.
     #[inline(always)]
-    fn each<const M: usize>(
-        &mut self,
-        mut rule: impl FnMut(&mut Member, usize) -> Verdict<[u32; M]>,
-    ) -> Verdict<[Tags<N>; M]> {
+    fn each<const M: usize>(&mut self, rule: impl FnMut(&mut Member, usize) -> Verdict<[u32; M]>) -> Verdict<[Tags<N>; M]> {
+        if const { N <= 2 && !cfg!(debug_assertions) } { self.each_here(rule) } else { self.each_elsewhere(rule) }
+    }
+
+    #[inline(never)]
+    fn each_elsewhere<const M: usize>(&mut self, rule: impl FnMut(&mut Member, usize) -> Verdict<[u32; M]>) -> Verdict<[Tags<N>; M]> {
+        self.each_here(rule)
+    }
+
+    #[inline(always)]
+    fn each_here<const M: usize>(&mut self, mut rule: impl FnMut(&mut Member, usize) -> Verdict<[u32; M]>) -> Verdict<[Tags<N>; M]> {
         let mut answers = [Tags::default(); M];
         // A short loop is unrolled, and there a known length is worth more than skipping the padding.
         for (index, member) in self.members.iter_mut().enumerate().take(if N <= 2 { N } else { self.count }) {
