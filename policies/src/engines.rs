@@ -30,6 +30,9 @@ pub fn run_fast(program: &Program, members: Vec<Member>, limits: Limits, world: 
     }
     match members.len() {
         ..=2 => fast::run(program, Together::<2>::new(members), limits, world),
+        #[cfg(debug_assertions)]
+        _ => run_step(program, members, limits, world),
+        #[cfg(not(debug_assertions))]
         _ => fast::run(program, Together::<MOST_POLICIES>::new(members), limits, world),
     }
 }

@@ -1,6 +1,7 @@
 //! The inner loop: the instructions that programs spend their time in.
 //!
 //! Everything here is inlined into one function, so that the cursor lives in the processor's registers.
+//! A development build does without the larger part of that, to compile sooner.
 
 use tagc_grammar::arith;
 use tagc_grammar::core::{FunctionId, Label, Program};
@@ -9,7 +10,7 @@ use tagc_grammar::scalar::{BinaryOp, Scalar, UnaryOp};
 use super::bytecode::{At, Indexed, Instr, Reg, Relation, Split, Test, Three, Two, Wrap};
 use super::registers::{Cells, Window};
 use super::{Caller, Engine};
-use crate::machine::{Fault, Limit, Memory, Pointer, Run, Use};
+use crate::machine::{Fault, Limit, Pointer, Run};
 use crate::policy::{Branch, Call, Policy, Variable};
 
 struct Cursor<'e, 'c, 'p, P: Policy> {
@@ -340,28 +341,28 @@ impl<P: Policy> Cursor<'_, '_, '_, P> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn unary(&mut self, Two { to, from }: Two, op: UnaryOp, compute: impl FnOnce(u64) -> u64) -> Run<()> {
         let (bits, tag) = self.window.get(from);
         self.window.set(to, compute(bits), self.engine.machine.monitor.unop_t(op, tag)?);
         Ok(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn cast(&mut self, Two { to, from }: Two, compute: impl FnOnce(u64) -> u64) -> Run<()> {
         let (bits, tag) = self.window.get(from);
         self.window.set(to, compute(bits), self.engine.machine.monitor.cast_t(tag)?);
         Ok(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn binary(&mut self, three: Three<impl Operand>, op: BinaryOp, compute: impl FnOnce(u64, u64) -> u64) -> Run<()> {
         let ((left, left_tag), (right, right_tag)) = (self.window.get(three.left), three.right.get(self));
         self.window.set(three.to, compute(left, right), self.engine.machine.monitor.binop_t(op, left_tag, right_tag)?);
         Ok(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn divide(&mut self, three: Three, op: BinaryOp, compute: impl FnOnce(u64, u64) -> u64) -> Run<()> {
         let ((left, left_tag), (right, right_tag)) = (self.window.get(three.left), self.window.get(three.right));
         let tag = self.engine.machine.monitor.binop_t(op, left_tag, right_tag)?;
@@ -372,73 +373,54 @@ impl<P: Policy> Cursor<'_, '_, '_, P> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn offset(&mut self, three: Three<impl Operand>, scale: i32) -> Run<()> {
         self.binary(three, BinaryOp::Offset { scale: scale.into() }, |a, b| {
             a.wrapping_add(b.wrapping_mul(scale as u64))
         })
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn compare<T: PartialOrd>(&mut self, three: Three<impl Operand>, is: Relation, view: impl Fn(u64) -> T) -> Run<()> {
         self.binary(three, is.op(), |a, b| is.holds(view(a), view(b)).into())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn test(&mut self, test: Test<impl Operand>, taken: impl FnOnce(u64, u64) -> bool) -> Run<()> {
         let ((left, left_tag), (right, right_tag)) = (self.window.get(test.left), test.right.get(self));
         let tag = self.engine.machine.monitor.binop_t(test.relation.op(), left_tag, right_tag)?;
         self.branch(taken(left, right), tag, test.split, test.target)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn branch(&mut self, taken: bool, tag: P::Value, split: Split, target: u32) -> Run<()> {
         self.engine.split(self.next(), split, tag)?;
         self.jump_if(taken, target);
         Ok(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn load<const N: usize>(&mut self, address: impl Address, extend: impl FnOnce(u64) -> u64) -> Run<()> {
         let (from, to) = address.resolve(self)?;
-        let machine = &mut self.engine.machine;
-        let (bits, tag) = if let Some((page, offset)) = machine.memory.aligned::<N>(from.address)
-            && let Some((value, location)) = page.alike::<N>(offset)
-        {
-            let bits = page.load::<N>(offset);
-            match machine.monitor.load_alike_t::<N>(from.tag, value, location) {
-                Ok(tag) => (bits, tag),
-                Err(halt) => return Err(halt.during(machine.access(Use::Read, from, N as u64))),
-            }
-        } else {
-            self.engine.load_slowly(from, N)?
-        };
+        let (bits, tag) =
+            if Engine::<P>::INLINES { self.engine.load_here::<N>(from) } else { self.engine.load_apart::<N>(from) }?;
         self.window.set(to, extend(bits), tag);
         Ok(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn store<const N: usize>(&mut self, address: impl Address) -> Run<()> {
         let (to, value) = address.resolve(self)?;
-        let ((bits, new), machine) = (self.window.get(value), &mut self.engine.machine);
-        if to.address >= machine.program.read_only_end
-            && let Some((page, offset)) = machine.memory.aligned::<N>(to.address)
-            && let Some((old, location)) = page.alike::<N>(offset)
-        {
-            match machine.monitor.store_alike_t::<N>(to.tag, old, new, location) {
-                Ok((tag, after)) if after == [after[0]; N] => {
-                    page.store::<N>(offset, bits, (old, location), (tag, after[0]))
-                }
-                Ok((tag, after)) => machine.memory.set_cells(to.address, &bits.to_le_bytes()[..N], tag, &after),
-                Err(halt) => return Err(halt.during(machine.access(Use::Write, to, N as u64))),
-            }
-            return Ok(());
+        let (bits, tag) = self.window.get(value);
+        if Engine::<P>::INLINES {
+            self.engine.store_here::<N>(to, bits, tag)
+        } else {
+            self.engine.store_apart::<N>(to, bits, tag)
         }
-        self.engine.store_slowly(to, N, bits, new)
     }
 
     /// A call whose arguments already lie as the callee wants them. `false` if the registers must grow first.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn call(&mut self, result: Reg, arguments: Reg, callee: FunctionId, pointer: P::Value) -> Run<bool> {
         let (next, engine) = (self.next(), &mut *self.engine);
         let base = engine.base + u32::from(arguments);
@@ -509,18 +491,5 @@ impl<P: Policy> Engine<'_, '_, P> {
     fn variable(&self, next: u32) -> Variable {
         let note = self.note(next);
         Variable { function: note.function, index: note.detail.unwrap_or(0) as usize }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn load_slowly(&mut self, from: Pointer<P::Value>, size: usize) -> Run<(u64, P::Value)> {
-        self.machine.memory.touch(from.address);
-        self.machine.load_scalar(from, size).map(|(bits, tag)| (bits as u64, tag))
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn store_slowly(&mut self, to: Pointer<P::Value>, size: usize, bits: u64, tag: P::Value) -> Run<()> {
-        self.machine.store_scalar(to, size, bits.into(), tag)
     }
 }

@@ -3,6 +3,7 @@
 //! It asks the policy what the step engine asks, in the same order, except where the policy has declared a rule
 //! idle or harmless. Being generic in the policy, it inlines the rules, and one that does nothing costs nothing.
 
+mod access;
 mod bytecode;
 mod calls;
 mod cold;
@@ -32,6 +33,7 @@ pub fn run<P: Policy>(program: &Program, policy: P, limits: Limits, world: &mut 
         code: &code,
         next: code.routines[program.start.index()].entry + 1,
         base: 0,
+        read_only_end: program.read_only_end,
         client: u32::MAX,
         frame: Frame::bottom(program),
         callers: Vec::new(),
@@ -68,6 +70,8 @@ struct Engine<'c, 'p, P: Policy> {
     blocks: Vec<Block<P::Value>>,
     spare_blocks: Vec<usize>,
     scratch: Block<P::Value>,
+    /// Copies of what the hot loop often needs.
+    read_only_end: u64,
     asks_arguments: bool,
     steps_left: u64,
     step_limit: u64,

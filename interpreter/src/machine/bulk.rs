@@ -61,8 +61,8 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
         while !bytes.is_empty() {
             let (length, old, location) = self.memory.run(address, bytes.len() as u64);
             let verdict = self.monitor.store_alike_t::<1>(to.tag, old, new, location);
-            let (value, [location]) = self.settle(verdict, Use::Write, to, size, (address, length))?;
-            self.memory.write(address, &bytes[..length], value, location);
+            let (value, changed) = self.settle(verdict, Use::Write, to, size, (address, length))?;
+            self.memory.write(address, &bytes[..length], value, changed.unwrap_or(location));
             (address, bytes) = (address + length as u64, &bytes[length..]);
         }
         Ok(())

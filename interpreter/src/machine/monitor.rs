@@ -71,6 +71,7 @@ pub(crate) struct Monitor<P: Policy, G> {
     pub policy: P,
     pub pc: P::Pc,
     pub log: G,
+    pub uneven: Vec<P::Location>,
 }
 
 /// Asks the policy: `Point, the call, [its inputs], |its result| [its outputs]`. Inputs and outputs are only looked
@@ -97,7 +98,7 @@ macro_rules! ask {
 
 impl<P: Policy, G: Log> Monitor<P, G> {
     pub fn new(policy: P) -> Self {
-        Self { policy, pc: P::Pc::default(), log: G::default() }
+        Self { policy, pc: P::Pc::default(), log: G::default(), uneven: Vec::new() }
     }
 
     #[inline(always)]
@@ -221,7 +222,7 @@ impl<P: Policy, G: Log> Monitor<P, G> {
         )
     }
 
-    /// LoadT for `N` bytes with one location tag. No array has to exist for it, once the policy is inlined.
+    /// LoadT for `N` bytes with one location tag.
     #[inline(always)]
     pub fn load_alike_t<const N: usize>(
         &mut self,
@@ -232,7 +233,7 @@ impl<P: Policy, G: Log> Monitor<P, G> {
         ask!(
             self,
             LoadT,
-            self.policy.load_t(self.pc, pointer, value, &[at; N]),
+            self.policy.load_alike_t::<N>(self.pc, pointer, value, at),
             [("pointer", Value(pointer)), ("value", Value(value)), ("location", Location(at))],
             |tag| [("value", Value(tag))]
         )
@@ -260,7 +261,7 @@ impl<P: Policy, G: Log> Monitor<P, G> {
         )
     }
 
-    /// StoreT for `N` bytes with the same tags. It also gives their new location tags.
+    /// StoreT for `N` bytes with the same tags. It also gives their new location tag, or leaves several in `uneven`.
     #[inline(always)]
     pub fn store_alike_t<const N: usize>(
         &mut self,
@@ -268,16 +269,14 @@ impl<P: Policy, G: Log> Monitor<P, G> {
         old: P::Value,
         new: P::Value,
         at: P::Location,
-    ) -> Run<(P::Value, [P::Location; N])> {
-        let mut locations = [at; N];
-        let tag = ask!(
+    ) -> Run<(P::Value, Option<P::Location>)> {
+        ask!(
             self,
             StoreT,
-            self.policy.store_t(self.pc, pointer, &[old; N], new, &mut locations),
+            self.policy.store_alike_t::<N>(self.pc, pointer, (old, new), at, &mut self.uneven),
             [("pointer", Value(pointer)), ("old", Value(old)), ("new", Value(new)), ("location", Location(at))],
-            |tag| [("value", Value(tag)), ("location", Locations(&locations))]
-        )?;
-        Ok((tag, locations))
+            |(tag, location)| [("value", Value(tag)), ("location", Location(location.unwrap_or(at)))]
+        )
     }
 
     pub fn global_t(&mut self, global: GlobalId) -> Run<Fresh<P::Value, P::Location>> {

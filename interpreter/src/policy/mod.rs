@@ -168,6 +168,45 @@ pub trait Policy {
         Ok(new)
     }
 
+    /// LoadT for `N` bytes with one location tag, for a policy that can do without the array.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn load_alike_t<const N: usize>(
+        &mut self,
+        pc: Self::Pc,
+        pointer: Self::Value,
+        value: Self::Value,
+        location: Self::Location,
+    ) -> Verdict<Self::Value>
+    where
+        Self: Sized,
+    {
+        self.load_t(pc, pointer, value, &[location; N])
+    }
+
+    /// StoreT for `N` bytes with the same tags. If their location tags no longer agree, they are put in `uneven`.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn store_alike_t<const N: usize>(
+        &mut self,
+        pc: Self::Pc,
+        pointer: Self::Value,
+        (old, new): (Self::Value, Self::Value),
+        location: Self::Location,
+        uneven: &mut Vec<Self::Location>,
+    ) -> Verdict<(Self::Value, Option<Self::Location>)>
+    where
+        Self: Sized,
+    {
+        let mut locations = [location; N];
+        let value = self.store_t(pc, pointer, &[old; N], new, &mut locations)?;
+        if locations.iter().all(|tag| *tag == locations[0]) {
+            return Ok((value, Some(locations[0])));
+        }
+        *uneven = locations.into();
+        Ok((value, None))
+    }
+
     /// GlobalT: the tags of a global, a static local or a string literal, before the program starts.
     #[inline]
     fn global_t(&mut self, global: GlobalId) -> Verdict<Fresh<Self::Value, Self::Location>> {

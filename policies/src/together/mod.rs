@@ -120,20 +120,12 @@ impl<const N: usize> Together<N> {
         }
     }
 
-    /// Asks each policy, which gives `M` tags. An engine has hundreds of such calls, and only a short loop is worth
-    /// the time that it takes to compile a copy at each.
+    /// Asks each policy, which gives `M` tags.
     #[inline(always)]
-    fn each<const M: usize>(&mut self, rule: impl FnMut(&mut Member, usize) -> Verdict<[u32; M]>) -> Verdict<[Tags<N>; M]> {
-        if const { N <= 2 && !cfg!(debug_assertions) } { self.each_here(rule) } else { self.each_elsewhere(rule) }
-    }
-
-    #[inline(never)]
-    fn each_elsewhere<const M: usize>(&mut self, rule: impl FnMut(&mut Member, usize) -> Verdict<[u32; M]>) -> Verdict<[Tags<N>; M]> {
-        self.each_here(rule)
-    }
-
-    #[inline(always)]
-    fn each_here<const M: usize>(&mut self, mut rule: impl FnMut(&mut Member, usize) -> Verdict<[u32; M]>) -> Verdict<[Tags<N>; M]> {
+    fn each<const M: usize>(
+        &mut self,
+        mut rule: impl FnMut(&mut Member, usize) -> Verdict<[u32; M]>,
+    ) -> Verdict<[Tags<N>; M]> {
         let mut answers = [Tags::default(); M];
         // A short loop is unrolled, and there a known length is worth more than skipping the padding.
         for (index, member) in self.members.iter_mut().enumerate().take(if N <= 2 { N } else { self.count }) {
@@ -170,16 +162,12 @@ fn part<const N: usize>(tags: &[Tags<N>], index: usize) -> [u32; WIDEST] {
     std::array::from_fn(|byte| tags.get(byte).map_or(0, |tags| tags.0[index]))
 }
 
-#[inline(always)]
-fn alike<const N: usize>(tags: &[Tags<N>]) -> Option<Tags<N>> {
-    tags.first().copied().filter(|first| tags.iter().all(|tags| tags == first))
-}
-
 macro_rules! ask_each {
     ($($point:ident: $rule:ident($($context:ident: $ty:ty)?; $($tag:ident),*) -> $answer:ident,)*) => {$(
-        #[inline(always)]
+        #[cfg_attr(debug_assertions, inline(never))]
+        #[cfg_attr(not(debug_assertions), inline)]
         fn $rule(&mut self, pc: Tags<N>, $($context: $ty,)? $($tag: Tags<N>),*) -> Verdict<Tags<N>> {
-            let [answer] = self.each(#[inline(always)] |member, index| {
+            let [answer] = self.each(|member, index| {
                 let pc = pc.0[index];
                 $(let $tag = $tag.0[index];)*
                 if member.skips(ControlPoint::$point, pc, 0 $(| $tag)*) {
@@ -229,33 +217,31 @@ impl<const N: usize> Policy for Together<N> {
         Ok(tags)
     }
 
-    #[inline(always)]
     fn load_t(&mut self, pc: Tags<N>, pointer: Tags<N>, value: Tags<N>, locations: &[Tags<N>]) -> Verdict<Tags<N>> {
-        let Some(location) = alike(locations) else {
-            let ask = |member: &mut Member, at: usize| {
-                Ok([member.policy.load_t(
-                    pc.0[at],
-                    pointer.0[at],
-                    value.0[at],
-                    &part(locations, at)[..locations.len()],
-                )?])
-            };
-            return self.each(ask).map(|[tags]| tags);
+        let ask = |member: &mut Member, at: usize| {
+            Ok([member.policy.load_t(pc.0[at], pointer.0[at], value.0[at], &part(locations, at)[..locations.len()])?])
         };
-        let [tags] = self.each(
-            #[inline(always)]
-            |member, at| {
-                let (pc, pointer, value, location) = (pc.0[at], pointer.0[at], value.0[at], location.0[at]);
-                if member.skips(ControlPoint::LoadT, pc, pointer | value | location) {
-                    return Ok([value]);
-                }
-                Ok([member.policy.load_alike(pc, pointer, value, location)?])
-            },
-        )?;
+        self.each(ask).map(|[tags]| tags)
+    }
+
+    #[inline]
+    fn load_alike_t<const SIZE: usize>(
+        &mut self,
+        pc: Tags<N>,
+        pointer: Tags<N>,
+        value: Tags<N>,
+        location: Tags<N>,
+    ) -> Verdict<Tags<N>> {
+        let [tags] = self.each(|member, at| {
+            let (pc, pointer, value, location) = (pc.0[at], pointer.0[at], value.0[at], location.0[at]);
+            if member.skips(ControlPoint::LoadT, pc, pointer | value | location) {
+                return Ok([value]);
+            }
+            Ok([member.policy.load_alike(pc, pointer, value, location)?])
+        })?;
         Ok(tags)
     }
 
-    #[inline(always)]
     fn store_t(
         &mut self,
         pc: Tags<N>,
@@ -264,34 +250,33 @@ impl<const N: usize> Policy for Together<N> {
         new: Tags<N>,
         locations: &mut [Tags<N>],
     ) -> Verdict<Tags<N>> {
-        let (Some(before), Some(location)) = (alike(old), alike(locations)) else {
-            let ask = |member: &mut Member, at: usize| {
-                let (mut own, size) = (part(locations, at), locations.len());
-                let tag = member.policy.store_t(
-                    pc.0[at],
-                    pointer.0[at],
-                    &part(old, at)[..size],
-                    new.0[at],
-                    &mut own[..size],
-                )?;
-                locations.iter_mut().zip(own).for_each(|(tags, tag)| tags.0[at] = tag);
-                Ok([tag])
-            };
-            return self.each(ask).map(|[tags]| tags);
+        let ask = |member: &mut Member, at: usize| {
+            let (mut own, size) = (part(locations, at), locations.len());
+            let tag =
+                member.policy.store_t(pc.0[at], pointer.0[at], &part(old, at)[..size], new.0[at], &mut own[..size])?;
+            locations.iter_mut().zip(own).for_each(|(tags, tag)| tags.0[at] = tag);
+            Ok([tag])
         };
-        let [tags, location] = self.each(
-            #[inline(always)]
-            |member, at| {
-                let (pc, pointer, old, new, location) =
-                    (pc.0[at], pointer.0[at], before.0[at], new.0[at], location.0[at]);
-                if member.skips(ControlPoint::StoreT, pc, pointer | old | new | location) {
-                    return Ok([new, location]);
-                }
-                member.policy.store_alike(pc, pointer, old, new, location)
-            },
-        )?;
-        locations.fill(location);
-        Ok(tags)
+        self.each(ask).map(|[tags]| tags)
+    }
+
+    #[inline]
+    fn store_alike_t<const SIZE: usize>(
+        &mut self,
+        pc: Tags<N>,
+        pointer: Tags<N>,
+        (old, new): (Tags<N>, Tags<N>),
+        location: Tags<N>,
+        _: &mut Vec<Tags<N>>,
+    ) -> Verdict<(Tags<N>, Option<Tags<N>>)> {
+        let [tags, location] = self.each(|member, at| {
+            let (pc, pointer, old, new, location) = (pc.0[at], pointer.0[at], old.0[at], new.0[at], location.0[at]);
+            if member.skips(ControlPoint::StoreT, pc, pointer | old | new | location) {
+                return Ok([new, location]);
+            }
+            member.policy.store_alike(pc, pointer, old, new, location)
+        })?;
+        Ok((tags, Some(location)))
     }
 
     fn global_t(&mut self, global: GlobalId) -> Verdict<Fresh<Tags<N>, Tags<N>>> {
@@ -313,19 +298,16 @@ impl<const N: usize> Policy for Together<N> {
         .map(|[tags]| tags)
     }
 
-    #[inline(always)]
+    #[inline]
     fn expr_join_t(&mut self, pc: Tags<N>, label: Label, value: Tags<N>) -> Verdict<(Tags<N>, Tags<N>)> {
-        let answer = self.each(
-            #[inline(always)]
-            |member, at| match (pc.0[at], value.0[at]) {
-                (pc, value) if member.skips(ControlPoint::ExprJoinT, pc, value) => Ok([pc, value]),
-                (pc, value) => member.policy.expr_join_t(pc, label, value).map(Into::into),
-            },
-        );
+        let answer = self.each(|member, at| match (pc.0[at], value.0[at]) {
+            (pc, value) if member.skips(ControlPoint::ExprJoinT, pc, value) => Ok([pc, value]),
+            (pc, value) => member.policy.expr_join_t(pc, label, value).map(Into::into),
+        });
         answer.map(Into::into)
     }
 
-    #[inline(always)]
+    #[inline]
     fn caller_ret_t(
         &mut self,
         pc: Tags<N>,
@@ -333,15 +315,10 @@ impl<const N: usize> Policy for Together<N> {
         call: Call,
         value: Tags<N>,
     ) -> Verdict<(Tags<N>, Tags<N>)> {
-        let answer = self.each(
-            #[inline(always)]
-            |member, at| match (pc.0[at], callee_pc.0[at], value.0[at]) {
-                (pc, callee_pc, value) if member.skips(ControlPoint::CallerRetT, pc | callee_pc, value) => {
-                    Ok([pc, value])
-                }
-                (pc, callee_pc, value) => member.policy.caller_ret_t(pc, callee_pc, call, value).map(Into::into),
-            },
-        );
+        let answer = self.each(|member, at| match (pc.0[at], callee_pc.0[at], value.0[at]) {
+            (pc, callee_pc, value) if member.skips(ControlPoint::CallerRetT, pc | callee_pc, value) => Ok([pc, value]),
+            (pc, callee_pc, value) => member.policy.caller_ret_t(pc, callee_pc, call, value).map(Into::into),
+        });
         answer.map(Into::into)
     }
 
