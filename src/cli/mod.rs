@@ -1,5 +1,6 @@
 //! The command line.
 
+mod check;
 mod options;
 mod output;
 mod run;
@@ -29,6 +30,9 @@ enum Command {
     /// Run a C program under a policy
     #[command(after_help = run::STATUSES)]
     Run(Box<run::Command>),
+    /// Analyse C files without running them
+    #[command(subcommand, after_help = check::STATUSES)]
+    Check(Box<check::Checker>),
     /// List the built-in policies
     Policies,
 }
@@ -37,6 +41,7 @@ enum Command {
 pub fn main() -> ExitCode {
     ExitCode::from(match Cli::parse().command {
         Command::Run(command) => command.execute(),
+        Command::Check(checker) => checker.execute(),
         Command::Policies => list_policies(),
     })
 }

@@ -1,6 +1,8 @@
 //! How a run ended, in a form that needs neither the program nor its files.
 
+pub(crate) mod findings;
 pub(crate) mod json;
+mod sarif;
 pub(crate) mod terminal;
 
 use std::fmt;

@@ -1,0 +1,8 @@
+//! Static analyses of typed C. Internal to `tagc`: nothing here is a stable interface.
+//!
+//! The checkers recurse over the typed tree, so call them inside [`tagc_grammar::stack::with_room`].
+
+pub mod constness;
+pub mod finding;
+pub mod program;
+pub mod walk;
