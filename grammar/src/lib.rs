@@ -9,6 +9,7 @@ pub mod core;
 pub mod scalar;
 
 mod elaborate;
+mod joins;
 pub mod link;
 mod preprocess;
 pub mod sema;

@@ -5,7 +5,7 @@ use crate::core::{Expr, Op, Stmt, StmtKind, Type};
 use crate::scalar::{BinaryOp, Bits, Scalar, UnaryOp};
 use crate::span::Span;
 
-pub(super) fn node<const N: usize>(op: Op, operands: [Expr; N], ty: Type, span: Span) -> Expr {
+pub(crate) fn node<const N: usize>(op: Op, operands: [Expr; N], ty: Type, span: Span) -> Expr {
     Expr { op, operands: Box::new(operands), ty, span }
 }
 
@@ -30,7 +30,7 @@ pub(super) fn store(address: Expr, value: Expr, span: Span) -> Expr {
     node(Op::Store, [address, value], ty, span)
 }
 
-pub(super) fn comma(first: Expr, second: Expr) -> Expr {
+pub(crate) fn comma(first: Expr, second: Expr) -> Expr {
     let (ty, span) = (second.ty, second.span);
     node(Op::Comma, [first, second], ty, span)
 }
@@ -83,7 +83,7 @@ pub(super) fn sequence(mut stmts: Vec<Stmt>, span: Span) -> Stmt {
     if stmts.len() == 1 { stmts.remove(0) } else { Stmt { kind: StmtKind::Seq(stmts), span } }
 }
 
-pub(super) fn block(stmts: Vec<Stmt>, span: Span) -> Expr {
+pub(crate) fn block(stmts: Vec<Stmt>, span: Span) -> Expr {
     node(Op::Block(Box::new(sequence(stmts, span))), [], Type::Void, span)
 }
 
@@ -93,7 +93,7 @@ pub(super) fn has_effects(expr: &Expr) -> bool {
 }
 
 /// The value of an expression that is made of constants alone.
-pub(super) fn folded(expr: &Expr) -> Option<Bits> {
+pub(crate) fn folded(expr: &Expr) -> Option<Bits> {
     match (&expr.op, &*expr.operands) {
         (Op::Const(bits), _) => Some(*bits),
         (Op::Unary(op), [operand]) => Some(arith::unary(*op, operand.scalar(), folded(operand)?)),

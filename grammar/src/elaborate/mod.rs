@@ -1,6 +1,6 @@
 //! Elaboration: reduces one typed function to the core language.
 
-mod build;
+pub(crate) mod build;
 mod calls;
 mod expressions;
 mod initializers;

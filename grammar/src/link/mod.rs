@@ -11,11 +11,11 @@ use rustc_hash::FxHashMap;
 
 use crate::core::{self, Expr, FieldId, FunctionId, GlobalId, HostCallId, Op, Program, Stmt, StmtKind, Type};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::elaborate;
 use crate::span::Span;
 use crate::syntax::ast::Name;
 use crate::typed::{self, Symbol};
 use crate::types::FieldRef;
+use crate::{elaborate, joins};
 use reach::Uses;
 
 /// A type-checked file.
@@ -82,6 +82,7 @@ pub fn link<'l>(inputs: Vec<Input>, entry: &str, library: &'l mut Library<'l>) -
     }
     linker.check_reachable()?;
     layout::place_globals(&mut linker.program, &linker.alignments)?;
+    joins::place(&mut linker.program);
     Ok(linker.program)
 }
 
