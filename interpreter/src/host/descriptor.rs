@@ -5,6 +5,7 @@ use super::console::{Console, Standard};
 use super::errno::{Errno, Fallible};
 use super::file::{BUFFER_SIZE, BufferedFile, ReadAhead};
 use super::platform;
+use std::collections::HashMap;
 use std::fs::File;
 use std::io::{Seek, SeekFrom};
 
@@ -39,6 +40,8 @@ pub(super) enum Buffering {
 
 struct Descriptor {
     target: Target,
+    /// Tells policies which descriptors lead to the same file.
+    file_number: Option<u64>,
     /// The access mode and `O_APPEND`.
     flags: i32,
     buffering: Buffering,
@@ -51,20 +54,50 @@ struct Descriptor {
 impl Descriptor {
     fn new(target: Target, flags: i32) -> Self {
         let flags = flags & (O_ACCMODE | O_APPEND);
-        Descriptor { target, flags, buffering: Buffering::Full, pushed: Vec::new(), at_end: false, failed: false }
+        Descriptor {
+            target,
+            file_number: None,
+            flags,
+            buffering: Buffering::Full,
+            pushed: Vec::new(),
+            at_end: false,
+            failed: false,
+        }
     }
 }
 
 pub(super) struct Descriptors {
     table: Vec<Option<Descriptor>>,
     pub console: Console,
+    /// By device and inode.
+    file_numbers: HashMap<[u64; 2], u64>,
+    files_numbered: u64,
 }
 
 impl Descriptors {
     pub fn new(console: Console) -> Self {
         let standard = [(Standard::In, O_RDONLY), (Standard::Out, O_WRONLY), (Standard::Err, O_WRONLY)];
         let table = standard.map(|(which, flags)| Some(Descriptor::new(Target::Standard(which), flags))).into();
-        Descriptors { table, console }
+        Descriptors { table, console, file_numbers: HashMap::new(), files_numbered: 0 }
+    }
+
+    pub fn file_number(&self, fd: i32) -> Option<u64> {
+        self.table.get(fd as usize)?.as_ref()?.file_number
+    }
+
+    /// An empty file that is not open has no past, and its inode may be that of a deleted one.
+    fn number(&mut self, file: &File) -> Fallible<u64> {
+        let metadata = cap_std::fs::Metadata::from_file(file)?;
+        let [device, inode, _] = platform::identity(&metadata);
+        let is_open = |number| self.table.iter().flatten().any(|open| open.file_number == Some(number));
+        match self.file_numbers.get(&[device, inode]) {
+            Some(&number) if metadata.len() > 0 || is_open(number) => Ok(number),
+            _ => {
+                self.files_numbered += 1;
+                self.file_numbers.insert([device, inode], self.files_numbered);
+                Ok(self.files_numbered)
+            }
+        }
     }
 
     pub fn channel(&self, fd: i32) -> Channel {
@@ -87,9 +120,9 @@ impl Descriptors {
         action(&mut open).inspect_err(|&errno| open.indicate(errno))
     }
 
-    pub fn insert(&mut self, target: Target, flags: i32) -> Fallible<i64> {
-        let fd = self.lowest_free(0);
-        self.place(fd, Descriptor::new(target, flags))
+    pub fn insert(&mut self, mut target: Target, flags: i32) -> Fallible<i64> {
+        let file_number = if let Target::File(file) = &mut target { Some(self.number(file.settled()?)?) } else { None };
+        self.place(self.lowest_free(0), Descriptor { file_number, ..Descriptor::new(target, flags) })
     }
 
     fn lowest_free(&self, from: usize) -> usize {
@@ -123,7 +156,7 @@ impl Descriptors {
             Target::Null(_) => Target::Null(ReadAhead::default()),
             Target::Listing { entries, next } => Target::Listing { entries: entries.clone(), next: *next },
         };
-        let copy = Descriptor::new(target, original.flags);
+        let copy = Descriptor { file_number: original.file_number, ..Descriptor::new(target, original.flags) };
         self.place(if replace { to } else { self.lowest_free(to) }, copy)
     }
 

@@ -95,6 +95,11 @@ impl Host {
         }
     }
 
+    /// The number of the open file that the call would touch.
+    pub fn file(&self, call: HostCall, args: &[Arg]) -> Option<u64> {
+        matches!(call.route(), Route::Descriptor).then(|| self.descriptors.file_number(Args(args).int(0)))?
+    }
+
     /// Performs a call. `args` has one entry for each of [`HostCall::params`].
     pub fn perform(&mut self, call: HostCall, args: &[Arg]) -> Reply {
         self.dispatch(call, Args(args)).unwrap_or_else(|errno| Reply::number(-i64::from(errno.0)))

@@ -10,6 +10,11 @@ use crate::policy::{HostEvent, Policy, Site};
 pub trait World {
     fn channel(&self, call: HostCall, args: &[Arg]) -> Channel;
     fn perform(&mut self, call: HostCall, args: &[Arg]) -> Reply;
+
+    /// See [`HostEvent::file`].
+    fn file(&self, _call: HostCall, _args: &[Arg]) -> Option<u64> {
+        None
+    }
 }
 
 impl World for Host {
@@ -19,6 +24,10 @@ impl World for Host {
 
     fn perform(&mut self, call: HostCall, args: &[Arg]) -> Reply {
         Host::perform(self, call, args)
+    }
+
+    fn file(&self, call: HostCall, args: &[Arg]) -> Option<u64> {
+        Host::file(self, call, args)
     }
 }
 
@@ -68,9 +77,16 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
             args.push(arg);
             inputs.push(tags);
         }
-        let channel = world.channel(call, &args);
-        let event =
-            HostEvent { name: call.name(), channel, sends: call.sends(), receives: call.receives(), site, args: &args };
+        let (channel, file) = (world.channel(call, &args), world.file(call, &args));
+        let event = HostEvent {
+            name: call.name(),
+            channel,
+            file,
+            sends: call.sends(),
+            receives: call.receives(),
+            site,
+            args: &args,
+        };
         let tag = self.monitor.host_t(&event, &inputs)?;
         let reply = world.perform(call, &args);
         if let Some(to) = output {
@@ -82,8 +98,15 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
     /// The exit status leaves the program, so HostT sees it.
     pub fn exit(&mut self, status: u8, tag: P::Value, site: Site) -> Halt {
         let args = [Arg::Number(status.into())];
-        let event =
-            HostEvent { name: "exit", channel: Channel::Process, sends: true, receives: false, site, args: &args };
+        let event = HostEvent {
+            name: "exit",
+            channel: Channel::Process,
+            file: None,
+            sends: true,
+            receives: false,
+            site,
+            args: &args,
+        };
         self.monitor.host_t(&event, &[vec![tag]]).err().unwrap_or_else(|| Halt::exit(status))
     }
 }

@@ -14,6 +14,12 @@ impl Site {
     pub fn from_span(span: Span) -> Self {
         Self(span)
     }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn span(self) -> Span {
+        self.0
+    }
 }
 
 /// The tags of a new object.
@@ -116,6 +122,9 @@ pub struct HostEvent<'a> {
     pub name: &'a str,
     /// What it communicates with.
     pub channel: Channel,
+    /// If it works on an open file: a number for that file, the same each time that the run opens it. A file that is
+    /// opened empty, or emptied by opening it, gets a new one.
+    pub file: Option<u64>,
     /// Whether its inputs leave the program through the channel.
     pub sends: bool,
     /// Whether its result comes from the channel.

@@ -1,6 +1,6 @@
 //! The program's identifiers, for policies that are configured by name.
 
-use tagc_grammar::core::{FunctionId, GlobalId, Program};
+use tagc_grammar::core::{FunctionId, GlobalId, Program, Type};
 
 use super::{Local, Site, Variable};
 
@@ -12,6 +12,11 @@ impl<'p> Names<'p> {
     #[doc(hidden)]
     pub fn new(program: &'p Program) -> Self {
         Self(program)
+    }
+
+    /// The user's source files that were compiled, without their headers.
+    pub fn files(self) -> impl Iterator<Item = &'p str> {
+        self.0.units.iter().filter(|unit| !unit.library).map(|unit| unit.file.as_str())
     }
 
     /// Every function, the C library's too.
@@ -48,6 +53,21 @@ impl<'p> Names<'p> {
     /// Whether a function's parameters end in `...`.
     pub fn is_variadic(self, id: FunctionId) -> bool {
         self.0.function(id).varargs.is_some()
+    }
+
+    /// Whether a function returns a pointer.
+    pub fn returns_pointer(self, id: FunctionId) -> bool {
+        self.0.function(id).result == Type::POINTER
+    }
+
+    /// Whether a function returns nothing.
+    pub fn returns_void(self, id: FunctionId) -> bool {
+        self.0.function(id).result == Type::Void
+    }
+
+    /// The names of a function's private variables, by [`Variable::index`]. Some have the empty name.
+    pub fn variables(self, id: FunctionId) -> impl ExactSizeIterator<Item = &'p str> {
+        self.0.function(id).variables.iter().map(|variable| variable.name.as_str())
     }
 
     /// The names of a function's locals that live in memory, by [`Local::index`]. Some have the empty name.
