@@ -1,8 +1,14 @@
 //! The built-in policies by name.
 
-use tagc_grammar::diagnostic::Diagnostic;
+use std::path::Path;
+
+use tagc_grammar::diagnostic::{self, Diagnostic};
+use tagc_grammar::source::SourceMap;
 use tagc_grammar::span::Span;
 use tagc_grammar::suggest;
+use tagc_policies::compartments::{Compartments, Layout};
+use tagc_policies::config::Table;
+use tagc_policies::sif::{Flows, Sif};
 use tagc_policies::{MOST_POLICIES, Member, NoPolicy, Provenance};
 
 use crate::{Report, Run};
@@ -12,22 +18,75 @@ pub(crate) const POLICIES: &[(&str, &str)] = &[
     ("none", "No checks: C on a flat memory. Only what the machine cannot do ends the run."),
     ("pvi", "Memory safety (the default). A pointer keeps its object through casts to integers and back."),
     ("pnvi", "Memory safety. A pointer cast from an integer belongs to the object that it lands in."),
+    ("sif", "Secure information flow. Stops data on its way from a source to a sink that `--config` forbids."),
+    (
+        "compartments",
+        "Isolation. Code touches only its own and shared objects, and calls only what `--config` exports.",
+    ),
 ];
+
+/// The policies that are configured, each with the sections of the file that are its own.
+const SECTIONS: &[(&str, &[&str])] = &[("sif", Flows::SECTIONS), ("compartments", Layout::SECTIONS)];
 
 /// Builds the policies that `run` names, each once: one to [`MOST_POLICIES`] of them.
 pub(crate) fn members(run: &Run<'_>) -> Result<Vec<Member>, Report> {
-    let reject = |message| run.reject(Diagnostic::error(Span::default(), message));
+    // An error here points into the configuration, never into the program.
+    let mut sources = SourceMap::new();
+    build(run, &mut sources).map_err(|error| Report::rejected(&sources, &error))
+}
+
+fn build(run: &Run<'_>, sources: &mut SourceMap) -> diagnostic::Result<Vec<Member>> {
+    let error = |message| Diagnostic::error(Span::default(), message);
     let names = names(run);
     if names.len() > MOST_POLICIES {
-        return Err(reject(format!("at most {MOST_POLICIES} policies can run together")));
+        return Err(error(format!("at most {MOST_POLICIES} policies can run together")));
     }
-    let build = |name| match name {
+    let config = run.config.as_deref().map(|path| load_config(path, sources)).transpose()?;
+    let config_for = |policy: &str, header: &str| {
+        let sections = SECTIONS.iter().filter(|entry| entry.0 == policy).flat_map(|entry| entry.1);
+        match (&config, &run.config) {
+            (Some(config), _) if sections.clone().any(|section| config.get(section).is_some()) => Ok(config),
+            (_, Some(path)) => Err(error(format!(
+                "the policy `{policy}` needs a `{header}` section, and `{}` has none",
+                path.display()
+            ))),
+            (_, None) => Err(error(format!("the policy `{policy}` needs a configuration"))
+                .note(format!("give `--config FILE.toml`, with a `{header}` section"))),
+        }
+    };
+    let program = run.program.names();
+    let member = |name| match name {
         "none" => Ok(Member::new(NoPolicy)),
         "pvi" => Ok(Member::new(Provenance::PVI)),
         "pnvi" => Ok(Member::new(Provenance::PNVI)),
-        _ => Err(reject(unknown(name))),
+        "sif" => Ok(Member::new(Sif::new(Flows::resolve(config_for(name, "[sif]")?, program)?))),
+        "compartments" => {
+            Ok(Member::new(Compartments::new(Layout::resolve(config_for(name, "[compartment.NAME]")?, program)?)))
+        }
+        _ => Err(error(unknown(name))),
     };
-    names.into_iter().map(build).collect()
+    names.into_iter().map(member).collect()
+}
+
+/// One file serves all policies, so a section is known even if its policy is not running.
+fn load_config(path: &Path, sources: &mut SourceMap) -> diagnostic::Result<Table> {
+    let file = sources.load(path)?;
+    let config = Table::parse(sources, file)?;
+    config.only("section", &SECTIONS.iter().flat_map(|entry| entry.1).copied().collect::<Vec<_>>())?;
+    Ok(config)
+}
+
+/// A remark for a run whose configuration has no effect, most likely because a `--policy` was forgotten.
+pub(crate) fn unused_config(run: &Run<'_>) -> Option<String> {
+    let (path, names) = (run.config.as_ref()?, names(run));
+    let readers: Vec<_> = SECTIONS.iter().map(|entry| entry.0).collect();
+    names.iter().all(|name| !readers.contains(name)).then(|| {
+        format!(
+            "`{}` had no effect: it is only read by `--policy {}`",
+            path.display(),
+            readers.join("` and `--policy ")
+        )
+    })
 }
 
 fn names<'r>(run: &'r Run<'_>) -> Vec<&'r str> {

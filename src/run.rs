@@ -138,7 +138,11 @@ impl<'p> Run<'p> {
 
     fn on_host(&self, run: impl FnOnce(&mut Host) -> Ending) -> Report {
         match self.open_host() {
-            Ok(mut host) => Report::of_run(self.program, run(&mut host), host.finish()),
+            Ok(mut host) => {
+                let (ending, mut finished) = (run(&mut host), host.finish());
+                finished.notes.extend(builtin::unused_config(self));
+                Report::of_run(self.program, ending, finished)
+            }
             Err(rejected) => rejected,
         }
     }

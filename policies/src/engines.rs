@@ -22,6 +22,9 @@ pub fn run_fast(program: &Program, members: Vec<Member>, limits: Limits, world: 
         if let Some(policy) = alone::<crate::NoPolicy>(&members) {
             return fast::run(program, policy, limits, world);
         }
+        if let Some(policy) = alone::<crate::sif::Sif>(&members) {
+            return fast::run(program, policy, limits, world);
+        }
         match members.len() {
             1 => return fast::run(program, Together::<1>::new(members), limits, world),
             3 | 4 => return fast::run(program, Together::<4>::new(members), limits, world),

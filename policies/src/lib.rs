@@ -1,8 +1,12 @@
 //! The built-in policies. Internal to `tagc`.
 
+pub mod compartments;
+pub mod config;
 mod engines;
+mod library;
 mod none;
 mod provenance;
+pub mod sif;
 mod together;
 
 pub use engines::{MOST_POLICIES, run_fast, run_step};
