@@ -32,7 +32,11 @@ const SECTIONS: &[(&str, &[&str])] = &[("sif", Flows::SECTIONS), ("compartments"
 pub(crate) fn members(run: &Run<'_>) -> Result<Vec<Member>, Report> {
     // An error here points into the configuration, never into the program.
     let mut sources = SourceMap::new();
-    build(run, &mut sources).map_err(|error| Report::rejected(&sources, &error))
+    let mut members = build(run, &mut sources).map_err(|error| Report::rejected(&sources, &error))?;
+    if let Some(point) = run.disabled {
+        members.iter_mut().for_each(|member| member.disable(point));
+    }
+    Ok(members)
 }
 
 fn build(run: &Run<'_>, sources: &mut SourceMap) -> diagnostic::Result<Vec<Member>> {

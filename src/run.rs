@@ -6,7 +6,7 @@ use tagc_grammar::diagnostic::Diagnostic;
 use tagc_grammar::span::Span;
 use tagc_interpreter::host::{Host, HostOptions, Streams};
 use tagc_interpreter::machine::{Ending, Limits};
-use tagc_interpreter::policy::Policy;
+use tagc_interpreter::policy::{ControlPoint, Policy};
 use tagc_interpreter::{fast, step};
 
 use crate::{Program, Report, builtin};
@@ -32,6 +32,7 @@ pub struct Run<'p> {
     pub(crate) program: &'p Program,
     pub(crate) policies: Vec<String>,
     pub(crate) config: Option<PathBuf>,
+    pub(crate) disabled: Option<ControlPoint>,
     pub(crate) limits: Limits,
     engine: Engine,
     host: HostOptions,
@@ -45,7 +46,15 @@ impl<'p> Run<'p> {
             args: vec![first.unwrap_or_default().into_os_string().into_encoded_bytes()],
             ..HostOptions::default()
         };
-        Self { program, policies: Vec::new(), config: None, limits: Limits::default(), engine: Engine::default(), host }
+        Self {
+            program,
+            policies: Vec::new(),
+            config: None,
+            disabled: None,
+            limits: Limits::default(),
+            engine: Engine::default(),
+            host,
+        }
     }
 
     /// Adds a built-in policy, by the name that `tagc policies` lists.
@@ -57,6 +66,13 @@ impl<'p> Run<'p> {
     /// The TOML file that configures the policies.
     pub fn config(mut self, path: impl Into<PathBuf>) -> Self {
         self.config = Some(path.into());
+        self
+    }
+
+    /// Takes a rule out of the built-in policies, so that a test can show that it would notice.
+    #[doc(hidden)]
+    pub fn disable(mut self, point: ControlPoint) -> Self {
+        self.disabled = Some(point);
         self
     }
 

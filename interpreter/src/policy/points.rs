@@ -66,6 +66,12 @@ impl ControlPoints {
         self.0 >> point as u32 & 1 != 0
     }
 
+    /// The control points that are in either set.
+    #[inline]
+    pub const fn union(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
     /// The control points that are in both sets.
     #[inline]
     pub const fn intersection(self, other: Self) -> Self {

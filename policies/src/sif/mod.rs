@@ -134,6 +134,18 @@ impl Policy for Sif {
         }
     }
 
+    #[inline(always)]
+    fn store_alike_t<const N: usize>(
+        &mut self,
+        pc: u32,
+        pointer: u32,
+        (old, new): (u32, u32),
+        location: u32,
+        _: &mut Vec<u32>,
+    ) -> Verdict<(u32, Option<u32>)> {
+        Ok((self.store_t(pc, pointer, &[old], new, &mut [location])?, Some(location)))
+    }
+
     fn global_t(&mut self, global: GlobalId) -> Verdict<Fresh<u32, u32>> {
         let (gate, scratch) = (self.flows.globals[global.index()].clone(), self.flows.scratch[global.index()]);
         Ok(self.fresh(0, 0, Location { gate, scratch: scratch && self.strict }, Site::default()))

@@ -59,9 +59,15 @@ impl Member {
         Self { policy: Box::new(Words(policy)), constant, idle, quiet, calm }
     }
 
-    /// The policy, if it has this type.
+    /// Answers at `point` as the default rule does, for a test that must be seen to fail. The point is one of the
+    /// plain rules.
+    pub fn disable(&mut self, point: ControlPoint) {
+        self.idle = self.idle.union(ControlPoints::of(&[point]));
+    }
+
+    /// The policy, if it has this type and all its rules.
     pub fn downcast<P: 'static>(&self) -> Option<&P> {
-        self.policy.inner().downcast_ref()
+        self.policy.inner().downcast_ref().filter(|_| self.idle == self.policy.idle())
     }
 
     /// Whether the answer is the default one, where `tags` is 0 if all value and location tags are.
