@@ -22,7 +22,12 @@ pub(crate) fn matching_names<'n, T>(
     let (found, others): (Vec<_>, Vec<_>) =
         candidates.partition(|(_, name)| !name.is_empty() && compiled.matches(name));
     if found.is_empty() {
-        return Err(text.unknown(format!("{lack} `{pattern}`"), pattern, others.iter().map(|(_, name)| *name)));
+        // For `valut_*` the candidates are the starts of names, with the same `*`.
+        let wild = pattern.find(['*', '?', '[']);
+        let alike =
+            |name: &str| wild.map_or(Some(name.to_owned()), |at| Some(name.get(..at)?.to_owned() + &pattern[at..]));
+        let candidates: Vec<_> = others.iter().filter_map(|(_, name)| alike(name)).collect();
+        return Err(text.unknown(format!("{lack} `{pattern}`"), pattern, candidates.iter().map(String::as_str)));
     }
     Ok(found.into_iter().map(|(id, _)| id).collect())
 }

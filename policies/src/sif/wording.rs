@@ -53,7 +53,7 @@ pub(super) fn pc(flows: &Flows, pc: &Pc) -> String {
 #[cold]
 pub(super) fn leak(flows: &Flows, &Leak { source, sink, route }: &Leak, through_pointer: bool) -> Stop {
     let (from, to) = (&flows.places[source].name, &flows.places[sink]);
-    let kind = if route.branch == Site::default() { "flow" } else { "implicit flow" };
+    let kind = if is_implicit(route) { "implicit flow" } else { "flow" };
     let mut stop =
         with_route(Stop::new(format!("forbidden {kind} from `{from}` to `{}`", to.name)), flows, source, route);
     if to.site != Site::default() {
@@ -79,5 +79,10 @@ fn with_route(stop: Stop, flows: &Flows, source: PlaceId, route: Route) -> Stop 
         entry if entry != Site::default() => stop.note_at(entry, format!("the source `{name}` comes in here")),
         _ => stop.note_at(defined, format!("the source is `{name}`")),
     };
-    if route.branch == Site::default() { stop } else { stop.note_at(route.branch, "it decides a branch here") }
+    if is_implicit(route) { stop.note_at(route.branch, "it decides a branch here") } else { stop }
+}
+
+/// A branch inside the library call that brought the source in, such as `getchar`, is not worth telling.
+fn is_implicit(route: Route) -> bool {
+    route.branch != Site::default() && route.branch != route.entry
 }
