@@ -1,0 +1,4 @@
+//! Generated programs, for comparing engines, policies and checkers. Internal to `tagc`.
+
+pub mod generator;
+pub mod random;
