@@ -2,6 +2,8 @@
 
 mod csmith;
 mod expressions;
+mod flow_reports;
+mod policy_properties;
 mod programs;
 mod real_programs;
 mod support;
