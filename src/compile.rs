@@ -1,7 +1,7 @@
 //! From the user's files to a program that can be run.
 
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use tagc_grammar::diagnostic::{Diagnostic, Result};
 use tagc_grammar::link::{self, Input};
@@ -103,16 +103,18 @@ impl FrontEnd {
     /// Call it inside [`stack::with_room`].
     pub fn check_all(&mut self, sources: &Sources) -> Result<Vec<Input>> {
         let check = |source: &Source| match source {
-            Source::File(path) => {
-                let tree = self.parser.parse_file(&mut self.sources, path)?;
-                self.check(path.to_string_lossy().into_owned(), tree)
-            }
+            Source::File(path) => self.check_file(path),
             Source::Text { name, bytes } => {
                 let tree = self.parser.parse_text(&mut self.sources, name, bytes.clone(), false)?;
                 self.check(name.clone(), tree)
             }
         };
         sources.files.iter().map(check).collect()
+    }
+
+    pub fn check_file(&mut self, path: &Path) -> Result<Input> {
+        let tree = self.parser.parse_file(&mut self.sources, path)?;
+        self.check(path.to_string_lossy().into_owned(), tree)
     }
 
     fn check(&mut self, file: String, tree: ast::Unit) -> Result<Input> {

@@ -23,10 +23,12 @@ mod builtin;
 #[doc(hidden)]
 pub mod cli;
 mod compile;
+mod qualifiers;
 mod report;
 mod run;
 
 pub use compile::{Program, Sources};
+pub use qualifiers::Qualifiers;
 pub use report::{Frame, Note, Outcome, Position, Report};
 pub use run::{Engine, Run};
 pub use tagc_interpreter::policy;

@@ -5,4 +5,5 @@
 pub mod constness;
 pub mod finding;
 pub mod program;
+pub mod qualifiers;
 pub mod walk;

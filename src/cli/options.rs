@@ -9,7 +9,7 @@ use tagc_grammar::diagnostic::Diagnostic;
 use tagc_grammar::source::SourceMap;
 use tagc_grammar::span::Span;
 
-use crate::{Engine, Program, Report, Run, Sources, builtin};
+use crate::{Engine, Program, Qualifiers, Report, Run, Sources, builtin};
 
 /// Which C files, and how to preprocess them.
 #[derive(Args)]
@@ -81,6 +81,23 @@ fn standard_input() -> Result<Vec<u8>, Report> {
         )
     })?;
     Ok(text)
+}
+
+/// Which qualifiers there are, and which the libraries have.
+#[derive(Args)]
+pub(super) struct QualifierOptions {
+    /// Take the qualifiers from this partial-order file, in place of the built-in ones
+    #[arg(long, value_name = "FILE", help_heading = "Qualifiers")]
+    lattice: Option<PathBuf>,
+    /// Read annotated declarations from this C file, besides the built-in ones
+    #[arg(long, value_name = "FILE", help_heading = "Qualifiers")]
+    prelude: Vec<PathBuf>,
+}
+
+impl QualifierOptions {
+    pub fn files(&self) -> Qualifiers {
+        self.prelude.iter().fold(self.lattice.iter().fold(Qualifiers::new(), Qualifiers::lattice), Qualifiers::prelude)
+    }
 }
 
 /// A program, and how to run it.

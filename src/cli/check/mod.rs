@@ -1,6 +1,7 @@
 //! `tagc check`: what all the checkers share.
 
 mod constness;
+pub(super) mod qualifiers;
 
 use std::path::PathBuf;
 
@@ -22,6 +23,8 @@ Exit status:
 
 #[derive(Subcommand)]
 pub(super) enum Checker {
+    /// Infer type qualifiers: format strings, locks, the states of streams, or your own
+    Qualifiers(qualifiers::Command),
     /// Find the pointer parameters and results that could be const
     Const(constness::Command),
 }
@@ -29,6 +32,7 @@ pub(super) enum Checker {
 impl Checker {
     pub fn execute(&self) -> u8 {
         match self {
+            Self::Qualifiers(command) => command.execute(),
             Self::Const(command) => command.execute(),
         }
     }

@@ -1,0 +1,132 @@
+//! How far one qualifier gets, by the shortest ways, and where it breaks a bound.
+
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Graph, Kind, NO_EDGE, Reason, SHARED, Var, Why};
+use crate::finding::{Finding, Step};
+use crate::qualifiers::lattice::Qualifier;
+
+/// A variable, and in the lowest bit whether the path to it has entered a call, which it then may not leave.
+type State = u32;
+
+#[derive(Clone, Copy)]
+struct Arrival {
+    /// In steps that have a source line.
+    distance: u32,
+    from: State,
+    edge: u32,
+}
+
+pub(super) struct Spread<'g, 'n> {
+    graph: &'g Graph<'n>,
+    qualifier: Qualifier,
+    arrivals: FxHashMap<State, Arrival>,
+    sources: FxHashMap<Var, Why>,
+    /// The edges along which the qualifier comes to each variable.
+    incoming: FxHashMap<Var, Vec<(State, u32)>>,
+    /// The variables whose bounds it breaks.
+    broken: Vec<Var>,
+}
+
+impl<'g, 'n> Spread<'g, 'n> {
+    pub fn new(graph: &'g Graph<'n>, qualifier: Qualifier) -> Self {
+        let (arrivals, sources, incoming, broken) = Default::default();
+        let mut this = Self { graph, qualifier, arrivals, sources, incoming, broken };
+        let mut waiting = VecDeque::new();
+        for &(var, _, why) in graph.sources.iter().filter(|source| source.1.contains(qualifier)) {
+            this.sources.insert(var, why);
+            waiting.push_back((var.0 << 1, Arrival { distance: 0, from: 0, edge: NO_EDGE }));
+        }
+        while let Some((state, arrival)) = waiting.pop_front() {
+            if !this.arrivals.contains_key(&state) {
+                this.arrivals.insert(state, arrival);
+                this.go_on(state, arrival.distance, &mut waiting);
+            }
+        }
+        this
+    }
+
+    fn go_on(&mut self, state: State, distance: u32, waiting: &mut VecDeque<(State, Arrival)>) {
+        let (graph, var, in_call) = (self.graph, Var(state >> 1), state & 1 == 1);
+        let filter = graph.filter(var);
+        if filter.stops.contains(self.qualifier) {
+            if graph.lattice.forbidden_by(filter.bounds).contains(self.qualifier) {
+                self.broken.push(var);
+            }
+            return;
+        }
+        for (index, edge) in graph.edges_from(var).filter(|(_, edge)| graph.survivors(edge).contains(self.qualifier)) {
+            let owner = graph.node(edge.to).owner;
+            let in_call = match edge.kind {
+                Kind::Leave if in_call => continue,
+                _ if owner == SHARED => false,
+                Kind::Enter => true,
+                _ => in_call && owner == graph.node(var).owner,
+            };
+            self.incoming.entry(edge.to).or_default().push((state, index));
+            let is_step = edge.why != Why::NONE && edge.kind != Kind::Enter;
+            let arrival = Arrival { distance: distance + u32::from(is_step), from: state, edge: index };
+            let next = (edge.to.0 << 1 | u32::from(in_call), arrival);
+            if is_step { waiting.push_back(next) } else { waiting.push_front(next) }
+        }
+    }
+
+    pub fn nearest(&self, var: Var) -> Option<State> {
+        let states = [var.0 << 1, var.0 << 1 | 1].into_iter().filter(|state| self.arrivals.contains_key(state));
+        states.min_by_key(|state| self.arrivals[state].distance)
+    }
+
+    /// From each broken bound this goes back over aliases, to every use that brought the qualifier there.
+    pub fn findings(&self) -> Vec<Finding> {
+        let (graph, mut findings, mut seen) = (self.graph, Vec::new(), FxHashSet::default());
+        for &bounded in &self.broken {
+            // With the last edge on the way back that has a position.
+            let mut waiting = VecDeque::from([(bounded, None)]);
+            while let Some((var, placed)) = waiting.pop_front() {
+                if !seen.insert(var) {
+                    continue;
+                }
+                if self.sources.contains_key(&var) {
+                    findings.push(self.finding(bounded, var.0 << 1, placed));
+                    continue;
+                }
+                for &(from, index) in self.incoming.get(&var).into_iter().flatten() {
+                    let edge = &graph.edges[index as usize];
+                    if matches!(edge.kind, Kind::Alias | Kind::Enter) || edge.why == Why::NONE {
+                        waiting.push_back((edge.from, Some(index).filter(|_| edge.why != Why::NONE).or(placed)));
+                    } else {
+                        findings.push(self.finding(bounded, self.nearest(edge.from).unwrap_or(from), Some(index)));
+                    }
+                }
+            }
+        }
+        findings
+    }
+
+    /// The qualifier gets to `state`, and from there by the edge `last` to where it is forbidden.
+    fn finding(&self, bounded: Var, mut state: State, last: Option<u32>) -> Finding {
+        let (graph, lattice) = (self.graph, self.graph.lattice);
+        let mut edges = Vec::from_iter(last);
+        while self.arrivals[&state].edge != NO_EDGE {
+            edges.push(self.arrivals[&state].edge);
+            state = self.arrivals[&state].from;
+        }
+        let name = lattice.name(self.qualifier);
+        let Reason { span: origin, verb, subject } = graph.reasons[self.sources[&Var(state >> 1)].0 as usize];
+        let mut path = vec![Step::new(origin, format!("`{name}` data {verb} {subject}"))];
+        for &index in edges.iter().rev() {
+            graph.explain(&graph.edges[index as usize], self.qualifier, 3, &mut path);
+        }
+        let filter = graph.filter(bounded);
+        let bound = lattice.show(lattice.exceeded(filter.bounds, self.qualifier));
+        let subject = graph.reasons[filter.why.0 as usize].subject;
+        Finding {
+            rule: "qualifier-flow",
+            message: format!("`{name}` data reaches {subject}, which must be {bound}"),
+            span: last.map_or(origin, |index| graph.span(graph.edges[index as usize].why)),
+            path,
+        }
+    }
+}

@@ -1,0 +1,11 @@
+// tagc check qualifiers --lattice secrets.lattice --prelude secrets.h => findings
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+void audit($internal int n) { (void)n; }
+int main(void) {
+  audit(getpid());
+  putchar('\n');
+  audit(abs(rand())); // here
+  putchar(getpid()); // here
+}

@@ -1,0 +1,3 @@
+$secret int rand(void);
+$internal int getpid(void);
+int putchar($public int);
