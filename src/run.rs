@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use tagc_grammar::diagnostic::Diagnostic;
 use tagc_grammar::span::Span;
-use tagc_interpreter::host::{Host, HostOptions, Streams};
-use tagc_interpreter::machine::{Ending, Limits};
+use tagc_interpreter::host::{Arg, Channel, Host, HostCall, HostOptions, Reply, Streams};
+use tagc_interpreter::machine::{Ending, Limits, World};
 use tagc_interpreter::policy::{ControlPoint, Policy};
 use tagc_interpreter::{fast, step};
 
@@ -132,6 +132,13 @@ impl<'p> Run<'p> {
         self
     }
 
+    /// After a built-in policy has found a violation, goes on as if it had not. The report then has each distinct
+    /// violation, and the first of them as its own.
+    pub fn keep_going(mut self, keep_going: bool) -> Self {
+        self.limits.keep_going = keep_going;
+        self
+    }
+
     /// Runs the program under the built-in policies that were named.
     pub fn start(&self) -> Report {
         let run = match self.engine {
@@ -152,15 +159,21 @@ impl<'p> Run<'p> {
         })
     }
 
-    fn on_host(&self, run: impl FnOnce(&mut Host) -> Ending) -> Report {
-        match self.open_host() {
-            Ok(mut host) => {
-                let (ending, mut finished) = (run(&mut host), host.finish());
-                finished.notes.extend(builtin::unused_config(self));
-                Report::of_run(self.program, ending, finished)
-            }
-            Err(rejected) => rejected,
-        }
+    fn on_host(&self, run: impl FnOnce(&mut dyn World) -> Ending) -> Report {
+        let mut world = match self.open_host() {
+            Ok(host) => Witness { host, violations: Vec::new() },
+            Err(rejected) => return rejected,
+        };
+        let (ending, mut finished) = (run(&mut world), world.host.finish());
+        finished.notes.extend(builtin::unused_config(self));
+        let last = Report::of_run(self.program, ending, finished);
+        last.after(
+            world
+                .violations
+                .into_iter()
+                .map(|ending| Report::of_run(self.program, ending, Default::default()))
+                .collect(),
+        )
     }
 
     pub(crate) fn open_host(&self) -> Result<Host, Report> {
@@ -169,5 +182,29 @@ impl<'p> Run<'p> {
 
     pub(crate) fn reject(&self, error: Diagnostic) -> Report {
         Report::rejected(&self.program.sources, &error)
+    }
+}
+
+/// The host, and the violations that the run has gone on after.
+struct Witness {
+    host: Host,
+    violations: Vec<Ending>,
+}
+
+impl World for Witness {
+    fn channel(&self, call: HostCall, args: &[Arg]) -> Channel {
+        self.host.channel(call, args)
+    }
+
+    fn perform(&mut self, call: HostCall, args: &[Arg]) -> Reply {
+        self.host.perform(call, args)
+    }
+
+    fn file(&self, call: HostCall, args: &[Arg]) -> Option<u64> {
+        World::file(&self.host, call, args)
+    }
+
+    fn violation(&mut self, violation: Ending) {
+        self.violations.push(violation);
     }
 }

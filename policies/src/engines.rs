@@ -13,42 +13,44 @@ pub const MOST_POLICIES: usize = 12;
 
 /// Runs the fast engine under one to [`MOST_POLICIES`] policies.
 pub fn run_fast(program: &Program, members: Vec<Member>, limits: Limits, world: &mut dyn World) -> Ending {
-    if let Some(policy) = alone::<Provenance>(&members) {
+    if let Some(policy) = alone::<Provenance>(&members, limits) {
         return fast::run(program, policy, limits, world);
     }
     // A development build makes do with fewer copies, to compile sooner.
     #[cfg(not(debug_assertions))]
     {
-        if let Some(policy) = alone::<crate::NoPolicy>(&members) {
+        if let Some(policy) = alone::<crate::NoPolicy>(&members, limits) {
             return fast::run(program, policy, limits, world);
         }
         if let Some(policy) = alone::<crate::sif::Sif>(&members) {
             return fast::run(program, policy, limits, world);
         }
         match members.len() {
-            1 => return fast::run(program, Together::<1>::new(members), limits, world),
-            3 | 4 => return fast::run(program, Together::<4>::new(members), limits, world),
+            1 => return fast::run(program, Together::<1>::new(members).forgiving(limits.keep_going), limits, world),
+            3 | 4 => {
+                return fast::run(program, Together::<4>::new(members).forgiving(limits.keep_going), limits, world);
+            }
             _ => {}
         }
     }
     match members.len() {
-        ..=2 => fast::run(program, Together::<2>::new(members), limits, world),
+        ..=2 => fast::run(program, Together::<2>::new(members).forgiving(limits.keep_going), limits, world),
         #[cfg(debug_assertions)]
         _ => run_step(program, members, limits, world),
         #[cfg(not(debug_assertions))]
-        _ => fast::run(program, Together::<MOST_POLICIES>::new(members), limits, world),
+        _ => fast::run(program, Together::<MOST_POLICIES>::new(members).forgiving(limits.keep_going), limits, world),
     }
 }
 
 /// Runs the step engine under one to [`MOST_POLICIES`] policies.
 pub fn run_step(program: &Program, members: Vec<Member>, limits: Limits, world: &mut dyn World) -> Ending {
     match members.len() {
-        1 => step::run(program, Together::<1>::new(members), limits, world),
-        _ => step::run(program, Together::<MOST_POLICIES>::new(members), limits, world),
+        1 => step::run(program, Together::<1>::new(members).forgiving(limits.keep_going), limits, world),
+        _ => step::run(program, Together::<MOST_POLICIES>::new(members).forgiving(limits.keep_going), limits, world),
     }
 }
 
-fn alone<P: Clone + 'static>(members: &[Member]) -> Option<P> {
+fn alone<P: Clone + 'static>(members: &[Member], limits: Limits) -> Option<P> {
     let [member] = members else { return None };
-    member.downcast().cloned()
+    member.downcast().filter(|_| !limits.keep_going).cloned()
 }

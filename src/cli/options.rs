@@ -111,6 +111,9 @@ pub(super) struct RunOptions {
     /// Configure the policies from this TOML file
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
+    /// Report each distinct violation once, and go on as under `none`
+    #[arg(long)]
+    keep_going: bool,
     /// What executes the program
     #[arg(long, value_enum, default_value = "fast")]
     engine: EngineName,
@@ -151,7 +154,7 @@ impl RunOptions {
     }
 
     pub fn run<'p>(&self, program: &'p Program) -> Run<'p> {
-        let mut run = Run::new(program).engine(match self.engine {
+        let mut run = Run::new(program).keep_going(self.keep_going).engine(match self.engine {
             EngineName::Fast => Engine::Fast,
             EngineName::Step => Engine::Step,
         });

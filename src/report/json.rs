@@ -21,6 +21,10 @@ struct Run<'r> {
     position: Option<At<'r>>,
     backtrace: Vec<Frame<'r>>,
     notes: Vec<Remark<'r>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    violations: Vec<Run<'r>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    afterwards: Option<Box<Run<'r>>>,
 }
 
 #[derive(Serialize)]
@@ -60,8 +64,12 @@ impl<'r> From<&'r Note> for Remark<'r> {
 impl Report {
     /// The JSON object that `tagc run --report` writes.
     pub fn to_json(&self) -> String {
+        serde_json::to_string_pretty(&self.fields()).expect("strings and numbers always serialise") + "\n"
+    }
+
+    fn fields(&self) -> Run<'_> {
         let frames = self.backtrace().iter();
-        let run = Run {
+        Run {
             version: VERSION,
             outcome: self.outcome().to_string(),
             status: self.status(),
@@ -77,7 +85,8 @@ impl Report {
                 })
                 .collect(),
             notes: self.notes().iter().map(Remark::from).collect(),
-        };
-        serde_json::to_string_pretty(&run).expect("strings and numbers always serialise") + "\n"
+            violations: self.violations().iter().map(Self::fields).collect(),
+            afterwards: self.0.afterwards.as_ref().map(|report| Box::new(report.fields())),
+        }
     }
 }

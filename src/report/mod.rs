@@ -94,6 +94,9 @@ struct Details {
     backtrace: Vec<Frame>,
     stdout: Vec<u8>,
     stderr: Vec<u8>,
+    /// With `--keep-going`: every violation, this one first, and then how the run ended.
+    violations: Vec<Report>,
+    afterwards: Option<Report>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -175,9 +178,35 @@ impl Report {
         &self.0.stderr
     }
 
+    /// After [`Run::keep_going`](crate::Run::keep_going): each violation that differs from the others in policy, rule
+    /// or position, in the order found.
+    pub fn violations(&self) -> &[Report] {
+        &self.0.violations
+    }
+
+    /// The report of a run that ended in this way after it had gone on from these violations.
+    pub(crate) fn after(mut self, violations: Vec<Self>) -> Self {
+        let Some(mut first) = violations.first().cloned() else { return self };
+        (first.0.stdout, first.0.stderr) = (std::mem::take(&mut self.0.stdout), std::mem::take(&mut self.0.stderr));
+        (first.0.violations, first.0.afterwards) = (violations, Some(self));
+        first
+    }
+
     fn new(outcome: Outcome, status: u8, headline: Note) -> Self {
-        let (failstop, attempt, notes, backtrace, stdout, stderr) = Default::default();
-        Self(Box::new(Details { outcome, status, failstop, headline, attempt, notes, backtrace, stdout, stderr }))
+        let (failstop, attempt, notes, backtrace, stdout, stderr, violations, afterwards) = Default::default();
+        Self(Box::new(Details {
+            outcome,
+            status,
+            failstop,
+            headline,
+            attempt,
+            notes,
+            backtrace,
+            stdout,
+            stderr,
+            violations,
+            afterwards,
+        }))
     }
 
     pub(crate) fn rejected(sources: &SourceMap, error: &Diagnostic) -> Self {
@@ -205,7 +234,7 @@ impl Report {
                         Some(Failstop { policy, rule: rule.point.name(), call: rule.to_string() }),
                     ),
                     Why::Fault => (Outcome::Fault, 87, None),
-                    Why::Limit => (Outcome::Limit, 88, None),
+                    Why::Limit | Why::Interrupted => (Outcome::Limit, 88, None),
                 };
                 let mut report = Self::new(outcome, status, note(stopped.span, stopped.message));
                 (report.0.failstop, report.0.attempt) = (failstop, stopped.attempt);

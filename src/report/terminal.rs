@@ -10,6 +10,19 @@ const LONGEST_LINE: usize = 2000;
 /// Empty for a program that exited with nothing to remark on.
 pub(crate) fn report(report: &Report, colour: bool) -> String {
     let details = &*report.0;
+    if let Some(afterwards) = &details.afterwards {
+        let all = details.violations.iter().chain([afterwards]).map(|report| self::report(report, colour));
+        let count = details.violations.len();
+        let ending = match afterwards.outcome() {
+            Outcome::Exit => format!("exited with status {}", afterwards.status()),
+            outcome => format!("ended in a {outcome}"),
+        };
+        let summary = format!(
+            "{count} distinct violation{}; the program went on and {ending}\n",
+            if count == 1 { "" } else { "s" }
+        );
+        return all.filter(|text| !text.is_empty()).chain([summary]).collect::<Vec<_>>().join("\n");
+    }
     if details.outcome == Outcome::Exit {
         return details.notes.iter().map(|note| message(Level::NOTE, note, None, &[], colour)).collect();
     }

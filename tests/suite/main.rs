@@ -1,10 +1,13 @@
 //! The tests of the whole product. They are one binary, so that they are linked once.
 
+mod command_line;
 mod csmith;
+mod engines;
 mod expressions;
 mod flow_reports;
 mod policy_properties;
 mod programs;
 mod real_programs;
+mod reports;
 mod support;
 mod torture;

@@ -19,7 +19,8 @@ pub(super) fn place_globals(program: &mut Program, alignments: &[u64]) -> Result
         }
         Ok(next)
     };
-    let read_only_end = place(true, DATA_BASE)?.next_multiple_of(PAGE_SIZE);
+    // No object starts at the base itself, whose address would turn into 0 when cut to an `int`.
+    let read_only_end = place(true, DATA_BASE + 16)?.next_multiple_of(PAGE_SIZE);
     (program.data_end, program.read_only_end) = (place(false, read_only_end)?, read_only_end);
     Ok(())
 }

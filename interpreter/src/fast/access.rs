@@ -1,7 +1,7 @@
 //! Loads and stores of up to eight bytes. The quick way is for aligned bytes that all have the same tags.
 
 use super::Engine;
-use crate::machine::{Halt, Memory, Pointer, Run, Use};
+use crate::machine::{Memory, Pointer, Run, Use};
 use crate::policy::Policy;
 
 impl<P: Policy> Engine<'_, '_, P> {
@@ -14,10 +14,8 @@ impl<P: Policy> Engine<'_, '_, P> {
             && let Some((value, location)) = page.alike::<N>(offset)
         {
             let bits = page.load::<N>(offset);
-            return match self.machine.monitor.load_alike_t::<N>(from.tag, value, location) {
-                Ok(tag) => Ok((bits, tag)),
-                Err(halt) => Err(self.refused(halt, Use::Read, from, N)),
-            };
+            let verdict = self.machine.monitor.load_alike_t::<N>(from.tag, value, location);
+            return self.machine.about_access(verdict, Use::Read, from, N as u64).map(|tag| (bits, tag));
         }
         self.load_slowly(from, N)
     }
@@ -28,12 +26,13 @@ impl<P: Policy> Engine<'_, '_, P> {
             && let Some((page, offset)) = self.machine.memory.aligned::<N>(to.address)
             && let Some((old, location)) = page.alike::<N>(offset)
         {
-            match self.machine.monitor.store_alike_t::<N>(to.tag, old, new, location) {
+            let verdict = self.machine.monitor.store_alike_t::<N>(to.tag, old, new, location);
+            match verdict {
                 Ok((tag, Some(after))) => page.store::<N>(offset, bits, (old, location), (tag, after)),
                 Ok((tag, None)) => self.store_unevenly(to.address, bits, tag),
-                Err(halt) => return Err(self.refused(halt, Use::Write, to, N)),
+                Err(_) => {}
             }
-            return Ok(());
+            return self.machine.about_access(verdict.map(drop), Use::Write, to, N as u64);
         }
         self.store_slowly(to, N, bits, new)
     }
@@ -66,11 +65,5 @@ impl<P: Policy> Engine<'_, '_, P> {
     fn store_unevenly(&mut self, address: u64, bits: u64, tag: P::Value) {
         let locations = &self.machine.monitor.uneven;
         self.machine.memory.set_cells(address, &bits.to_le_bytes()[..locations.len()], tag, locations);
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn refused(&self, halt: Halt, kind: Use, pointer: Pointer<P::Value>, size: usize) -> Halt {
-        halt.during(self.machine.access(kind, pointer, size as u64))
     }
 }

@@ -235,6 +235,8 @@ pub(super) enum Instr {
     Join(Label),
     ChooseJoin(Reg, Label),
     Tick,
+    /// Under a policy that forgives, this precedes every other instruction, to report what the last one let pass.
+    Check,
 
     /// The arguments lie from `arguments` on, where the callee's registers begin.
     Call { to: Reg, arguments: Reg, callee: FunctionId },

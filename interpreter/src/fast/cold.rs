@@ -60,6 +60,10 @@ impl<'p, P: Policy> Engine<'_, 'p, P> {
                     self.spare_blocks.extend((!keep).then(|| window.bits(value) as usize));
                 }
             },
+            Instr::Check => {
+                self.report_forgiven(registers, world);
+                self.next -= 1;
+            }
             Instr::Discard(value) => self.spare_blocks.push(window.bits(value) as usize),
             Instr::AnyUnary(two) | Instr::AnyCast(two) | Instr::AnyField(two) => self.convert(two, expr(), window)?,
             Instr::AnyBinary(Three { to, left, right }) => {
@@ -179,7 +183,11 @@ impl<'p, P: Policy> Engine<'_, 'p, P> {
                 let (token, value) = (number(0), number(1));
                 self.long_jump(token, value, registers)?;
             }
-            Primitive::Exit => return Err(self.machine.exit(number(0).0 as u8, number(0).1, client.site)),
+            Primitive::Exit => {
+                let (status, tag) = number(0);
+                let unreachable = self.unreachable(registers);
+                return Err(self.machine.exit(status as u8, tag, client.site, &unreachable));
+            }
             Primitive::Trap => return Err(Fault::Trap.into()),
             Primitive::Host(id) => {
                 let operands = self.take_all(&expr.operands, arguments, window);

@@ -10,7 +10,7 @@ use tagc_grammar::scalar::{BinaryOp, Scalar, UnaryOp};
 use super::bytecode::{At, Indexed, Instr, Reg, Relation, Split, Test, Three, Two, Wrap};
 use super::registers::{Cells, Window};
 use super::{Caller, Engine};
-use crate::machine::{Fault, Limit, Pointer, Run};
+use crate::machine::{Fault, Limit, Pointer, Run, poll};
 use crate::policy::{Branch, Call, Policy, Variable};
 
 struct Cursor<'e, 'c, 'p, P: Policy> {
@@ -235,11 +235,11 @@ impl<P: Policy> Cursor<'_, '_, '_, P> {
                 Instr::Store64(at) => self.store::<8>(at)?,
                 Instr::Put64(at) => self.store::<8>(at)?,
 
-                Instr::Jump(target) => self.jump(target),
+                Instr::Jump(target) => self.jump_if(true, target)?,
                 Instr::IfZero { value, split, target } => self.branch(self.window.bits(value) == 0, self.window.tag(value), split, target)?,
                 Instr::IfNonZero { value, split, target } => self.branch(self.window.bits(value) != 0, self.window.tag(value), split, target)?,
-                Instr::IfNoBits { value, mask, target } => self.jump_if(self.window.bits(value) & mask as u64 == 0, target),
-                Instr::IfAnyBits { value, mask, target } => self.jump_if(self.window.bits(value) & mask as u64 != 0, target),
+                Instr::IfNoBits { value, mask, target } => self.jump_if(self.window.bits(value) & mask as u64 == 0, target)?,
+                Instr::IfAnyBits { value, mask, target } => self.jump_if(self.window.bits(value) & mask as u64 != 0, target)?,
                 Instr::IfEq(t) => self.test(t, |a, b| a == b)?,
                 Instr::IfEqK(t) => self.test(t, |a, b| a == b)?,
                 Instr::IfNe(t) => self.test(t, |a, b| a != b)?,
@@ -267,11 +267,12 @@ impl<P: Policy> Cursor<'_, '_, '_, P> {
                     self.engine.split(self.next(), Split::Statement, tag)?;
                     let index = bits.wrapping_sub(low as u64);
                     if index < length.into() {
-                        self.jump(self.engine.code.tables[start as usize + index as usize]);
+                        self.jump_if(true, self.engine.code.tables[start as usize + index as usize])?;
                     }
                 }
                 Instr::Join(label) => self.engine.machine.monitor.join_t(label)?,
                 Instr::ChooseJoin(value, label) => self.window.set_tag(value, self.engine.machine.monitor.expr_join_t(label, self.window.tag(value))?),
+                Instr::Check if self.engine.machine.monitor.forgiven.is_empty() => self.engine.set_mark(self.next()),
                 Instr::Tick => {
                     self.engine.steps_left = self.engine.steps_left.checked_sub(1).ok_or(Limit::Steps(self.engine.step_limit))?;
                 }
@@ -292,7 +293,7 @@ impl<P: Policy> Cursor<'_, '_, '_, P> {
                 Instr::AnyUnary(_) | Instr::AnyBinary(_) | Instr::AnyCast(_) | Instr::AnyField(_) | Instr::AnyLoad(_)
                 | Instr::AnyStore { .. } | Instr::CopyAggregate { .. } | Instr::Discard(_) | Instr::WideTruth(_)
                 | Instr::Search { .. } | Instr::Primitive { .. } | Instr::AnyReturn(_) | Instr::Begin(_)
-                | Instr::Allocate(..) | Instr::End(_) => return Ok(()),
+                | Instr::Allocate(..) | Instr::End(_) | Instr::Check => return Ok(()),
             }
         }
     }
@@ -308,10 +309,12 @@ impl<P: Policy> Cursor<'_, '_, '_, P> {
     }
 
     #[inline(always)]
-    fn jump_if(&mut self, taken: bool, target: u32) {
+    fn jump_if(&mut self, taken: bool, target: u32) -> Run<()> {
         if taken {
+            poll()?;
             self.jump(target);
         }
+        Ok(())
     }
 
     #[inline(always)]
@@ -395,8 +398,7 @@ impl<P: Policy> Cursor<'_, '_, '_, P> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn branch(&mut self, taken: bool, tag: P::Value, split: Split, target: u32) -> Run<()> {
         self.engine.split(self.next(), split, tag)?;
-        self.jump_if(taken, target);
-        Ok(())
+        self.jump_if(taken, target)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -253,6 +253,10 @@ impl<P: Policy> Memory<P> for FlatMemory<P> {
         (length, value, location)
     }
 
+    fn is_blank(&self, address: u64) -> bool {
+        self.pages[split(address).0].is_none()
+    }
+
     #[inline]
     fn read(&self, address: u64, length: usize, into: &mut Vec<u8>) {
         let (page, offset) = split(address);

@@ -9,12 +9,13 @@ mod calls;
 mod cold;
 mod compile;
 mod hot;
+mod inspect;
 mod memory;
 mod registers;
 
 use tagc_grammar::core::{FunctionId, Program};
 
-use crate::machine::{Block, Client, Ending, Frame, Halt, Limits, Machine, Object, Origin, Pointer, Run, World};
+use crate::machine::{Block, Client, Ending, Frame, Limits, Machine, Object, Origin, Pointer, Run, World};
 use crate::policy::{ControlPoint, Policy, Site};
 use bytecode::{Bytecode, Note, Reg};
 use memory::FlatMemory;
@@ -22,8 +23,15 @@ use registers::{RegisterFile, Window};
 
 /// Runs a program to its end.
 pub fn run<P: Policy>(program: &Program, policy: P, limits: Limits, world: &mut dyn World) -> Ending {
+    let needs = compile::Needs {
+        idle: policy.idle(),
+        harmless: policy.harmless(),
+        counts_steps: limits.steps.is_some(),
+        checks: policy.forgives(),
+        clears_variables: policy.wants_unreachable(),
+    };
     // A function with more variables than there are registers is left to the engine that has no such bound.
-    let Some(code) = compile::program(program, policy.idle(), policy.harmless(), limits.steps.is_some()) else {
+    let Some(code) = compile::program(program, needs) else {
         return crate::step::run(program, policy, limits, world);
     };
     let mut registers = RegisterFile::new();
@@ -37,6 +45,7 @@ pub fn run<P: Policy>(program: &Program, policy: P, limits: Limits, world: &mut 
         client: u32::MAX,
         frame: Frame::bottom(program),
         callers: Vec::new(),
+        mark: None,
         allocas: Vec::new(),
         jump_points: Vec::new(),
         tokens: 0,
@@ -47,6 +56,7 @@ pub fn run<P: Policy>(program: &Program, policy: P, limits: Limits, world: &mut 
         step_limit: limits.steps.unwrap_or(u64::MAX),
     };
     let Err(halt) = engine.run(&mut registers, world);
+    engine.report_forgiven(&mut registers, world);
     engine.explain(halt, &mut registers)
 }
 
@@ -62,6 +72,8 @@ struct Engine<'c, 'p, P: Policy> {
     frame: Frame,
     /// The outermost first.
     callers: Vec<Caller<P::Pc>>,
+    /// Where the last [`Instr::Check`](bytecode::Instr::Check) stood.
+    mark: Option<inspect::Mark<P::Pc>>,
     /// Each of these two lists has the number of callers of the activation that an entry belongs to, in rising order.
     allocas: Vec<(usize, Object<P::Value>)>,
     jump_points: Vec<(usize, JumpPoint<P::Value>)>,
@@ -108,6 +120,7 @@ impl<'p, P: Policy> Engine<'_, 'p, P> {
         self.next -= 1;
         loop {
             self.run_hot(registers.cells())?;
+            crate::machine::poll()?;
             self.run_cold(registers, world)?;
         }
     }
@@ -141,18 +154,5 @@ impl<'p, P: Policy> Engine<'_, 'p, P> {
         let start: Pointer<_> = window.pointer(register);
         let origin = Origin::Local(function, tagc_grammar::core::ObjectId::new(index));
         (start.address != 0).then(|| Object { start, size: window.bits(register + 1), origin })
-    }
-
-    fn explain(&self, halt: Halt, registers: &mut RegisterFile<P::Value>) -> Ending {
-        let callers = self.callers.iter().rev().map(|caller| (caller.next, caller.base));
-        let (mut locals, mut stack) = (Vec::new(), Vec::new());
-        for (next, base) in std::iter::once((self.next, self.base)).chain(callers) {
-            let (note, window) = (self.note(next), registers.window(base));
-            let objects = self.machine.program.function(note.function).objects.len();
-            locals.extend((0..objects).filter_map(|index| self.object(note.function, index, window)));
-            stack.push((note.function, note.span));
-        }
-        locals.extend(self.allocas.iter().map(|&(_, object)| object));
-        self.machine.explain(halt, &locals, &stack)
     }
 }

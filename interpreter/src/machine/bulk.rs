@@ -3,7 +3,7 @@
 use tagc_grammar::core::DATA_BASE;
 use tagc_grammar::scalar::Bits;
 
-use super::{Access, Block, Fault, Machine, Memory, Pointer, Run, Use};
+use super::{Access, Block, Fault, Halt, Machine, Memory, Pointer, Run, Use};
 use crate::policy::{BinaryOp, Policy};
 
 /// The size of the widest scalar.
@@ -104,9 +104,16 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
 
     /// Lets `part` of an access go ahead if the policy allowed it and the memory is there.
     #[inline]
-    fn settle<T>(&self, verdict: Run<T>, kind: Use, whole: Pointer<P::Value>, size: u64, part: (u64, usize)) -> Run<T> {
+    fn settle<T>(
+        &mut self,
+        verdict: Run<T>,
+        kind: Use,
+        whole: Pointer<P::Value>,
+        size: u64,
+        part: (u64, usize),
+    ) -> Run<T> {
         let (address, length) = part;
-        let answer = verdict.map_err(|halt| halt.during(self.access(kind, whole, size)))?;
+        let answer = self.about_access(verdict, kind, whole, size)?;
         if address < DATA_BASE || address.saturating_add(length as u64) > self.heap.top() {
             return Err(Fault::Unmapped(self.access(kind, whole, size)).into());
         }
@@ -116,8 +123,31 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
         Ok(answer)
     }
 
+    /// Tells a violation that a rule has just found, whether it stops the run or not, what the access was.
+    #[inline(always)]
+    pub fn about_access<T>(&mut self, verdict: Run<T>, kind: Use, pointer: Pointer<P::Value>, size: u64) -> Run<T> {
+        if self.monitor.policy.forgives() && !self.monitor.forgiven.is_empty() {
+            self.tell_forgiven(kind, pointer, size);
+        }
+        verdict.map_err(|halt| self.tell(halt, kind, pointer, size))
+    }
+
     #[cold]
-    pub fn access(&self, kind: Use, pointer: Pointer<P::Value>, size: u64) -> Access {
+    #[inline(never)]
+    fn tell(&self, mut halt: Halt, kind: Use, pointer: Pointer<P::Value>, size: u64) -> Halt {
+        halt.during(self.access(kind, pointer, size));
+        halt
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn tell_forgiven(&mut self, kind: Use, pointer: Pointer<P::Value>, size: u64) {
+        let access = self.access(kind, pointer, size);
+        self.monitor.forgiven.iter_mut().for_each(|halt| halt.during(access));
+    }
+
+    #[cold]
+    pub(super) fn access(&self, kind: Use, pointer: Pointer<P::Value>, size: u64) -> Access {
         Access { kind, address: pointer.address, size, provenance: self.monitor.policy.provenance(pointer.tag) }
     }
 }

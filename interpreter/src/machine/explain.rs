@@ -34,6 +34,7 @@ pub enum Why {
     Failstop { policy: String, rule: RuleCall },
     Fault,
     Limit,
+    Interrupted,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,6 +67,12 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
         word(self.program, halt, stack, &|access| self.scene(access, locals))
     }
 
+    /// Whether a forgiven violation at `site` is the first of its policy and rule there.
+    pub fn is_news(&mut self, halt: &Halt, site: Site) -> bool {
+        let culprit = halt.culprit().map(|(policy, point)| (policy.map(str::to_owned), point, site));
+        culprit.is_some_and(|culprit| self.reported.insert(culprit).is_none())
+    }
+
     fn scene(&self, access: Access, locals: &[Object<P::Value>]) -> Scene {
         let live = || locals.iter().copied().chain(self.lasting_objects()).map(|object| (object, None));
         let all = || live().chain(self.history.iter().map(|&(object, site)| (object, Some(site))));
@@ -85,11 +92,12 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
 }
 
 fn word(program: &Program, halt: Halt, stack: &[(FunctionId, Span)], scene: &dyn Fn(Access) -> Scene) -> Ending {
-    let mut notes = Vec::new();
+    let (mut notes, mut elsewhere) = (Vec::new(), None);
     let (why, message, access) = match *halt.0 {
         Cause::Exit(status) => return Ending::Exit(status),
         Cause::Failstop { stop, rule, access } => {
             let stop = *stop.0;
+            elsewhere = stop.site.map(|site| site.0);
             notes.extend(stop.notes.into_iter().map(|(site, text)| (site.0, text)));
             let failstop = Why::Failstop { policy: stop.policy.unwrap_or_default(), rule };
             match (stop.kind, access) {
@@ -109,6 +117,7 @@ fn word(program: &Program, halt: Halt, stack: &[(FunctionId, Span)], scene: &dyn
             notes.push((Span::default(), "`--max-steps` sets this limit".to_owned()));
             (Why::Limit, format!("the program was still running after {}", count(steps, "step")), None)
         }
+        Cause::Limit(Limit::Interrupted) => (Why::Interrupted, "the program was interrupted here".to_owned(), None),
         Cause::Limit(Limit::Stack) => {
             let calls = count(stack.iter().filter(|(id, _)| !program.function(*id).library).count() as u64, "call");
             (Why::Limit, format!("stack overflow: more than {} MiB, {calls} deep", STACK_SIZE >> 20), None)
@@ -118,6 +127,7 @@ fn word(program: &Program, halt: Halt, stack: &[(FunctionId, Span)], scene: &dyn
         notes.splice(0..0, histories(program, &scene(access)));
     }
     let span = stack.iter().find(|(id, _)| !program.function(*id).library).map_or_else(Span::default, |frame| frame.1);
+    let span = elsewhere.unwrap_or(span);
     let mut backtrace = backtrace(program, stack);
     if backtrace.len() > DEEPEST {
         let hidden = backtrace.drain(DEEPEST..).map(|caller| caller.times as u64).sum();

@@ -1,7 +1,7 @@
 //! The ways a run can end, as the rules raise them.
 
 use super::RuleCall;
-use crate::policy::Stop;
+use crate::policy::{ControlPoint, Stop};
 
 /// The end of a run. It is boxed, so that the results of rules stay in registers.
 #[derive(Clone, Debug)]
@@ -36,6 +36,7 @@ pub(crate) enum Fault {
 pub(crate) enum Limit {
     Steps(u64),
     Stack,
+    Interrupted,
 }
 
 /// A use of memory, as the program asked for it: a whole `memcpy`, not the byte at which it failed.
@@ -62,11 +63,21 @@ impl Halt {
 
     /// Records the access that a failstop interrupted.
     #[cold]
-    pub(crate) fn during(mut self, attempt: Access) -> Self {
-        if let Cause::Failstop { access, .. } = &mut *self.0 {
+    pub(super) fn during(&mut self, attempt: Access) {
+        use ControlPoint::{CoalesceT, FreeT, LoadT, StoreT};
+        if let Cause::Failstop { access: access @ None, rule, .. } = &mut *self.0
+            && matches!(rule.point, CoalesceT | LoadT | StoreT | FreeT)
+        {
             *access = Some(attempt);
         }
-        self
+    }
+
+    /// The policy and the rule of a failstop.
+    pub(crate) fn culprit(&self) -> Option<(Option<&str>, ControlPoint)> {
+        match &*self.0 {
+            Cause::Failstop { stop, rule, .. } => Some((stop.0.policy.as_deref(), rule.point)),
+            _ => None,
+        }
     }
 }
 

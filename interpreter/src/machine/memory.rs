@@ -29,6 +29,11 @@ pub(crate) trait Memory<P: Policy>: Default {
     /// tags and lie in one page.
     fn run(&self, address: u64, most: u64) -> (usize, P::Value, P::Location);
 
+    /// Whether a run from here is known to hold only zeros.
+    fn is_blank(&self, _address: u64) -> bool {
+        false
+    }
+
     /// Appends the bytes of a run.
     fn read(&self, address: u64, length: usize, into: &mut Vec<u8>);
 

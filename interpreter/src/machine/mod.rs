@@ -10,10 +10,12 @@ mod monitor;
 mod objects;
 mod outside;
 mod passing;
+mod reach;
 mod stack;
 mod value;
 
 use std::rc::Rc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use tagc_grammar::core::{PAGE_SIZE, Program};
 
@@ -30,9 +32,18 @@ pub(crate) use stack::{Client, Frame, STACK_SIZE};
 pub use value::{Block, Pointer, Value};
 
 use crate::host::HostCall;
-use crate::policy::Policy;
+use crate::policy::{ControlPoint, Policy, Site};
 use heap::Heap;
 use history::History;
+
+/// Set this, from a signal handler or another thread, to end every run in the process where it stands.
+pub static INTERRUPT: AtomicBool = AtomicBool::new(false);
+
+/// The engines call this at least once in every loop and recursion.
+#[inline(always)]
+pub(crate) fn poll() -> Run<()> {
+    if INTERRUPT.load(Ordering::Relaxed) { Err(Limit::Interrupted.into()) } else { Ok(()) }
+}
 
 /// Bounds on a run.
 #[derive(Clone, Copy, Debug)]
@@ -41,11 +52,13 @@ pub struct Limits {
     pub steps: Option<u64>,
     /// How many bytes of heap may be alive at once.
     pub memory: u64,
+    /// Whether the built-in policies let the program go on after a violation.
+    pub keep_going: bool,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { steps: None, memory: 4 << 30 }
+        Self { steps: None, memory: 4 << 30, keep_going: false }
     }
 }
 
@@ -61,6 +74,8 @@ pub(crate) struct Machine<'p, P: Policy, M: Memory<P>> {
     /// The pointer tag of each global that has been created.
     globals: Rc<Vec<P::Value>>,
     host_calls: Rc<[Option<HostCall>]>,
+    /// The policy, rule and place of each violation that was reported and let pass.
+    reported: im::HashSet<(Option<String>, ControlPoint, Site)>,
 }
 
 impl<'p, P: Policy, M: Memory<P>> Machine<'p, P, M> {
@@ -70,8 +85,8 @@ impl<'p, P: Policy, M: Memory<P>> Machine<'p, P, M> {
         let heap = Heap::new(stack_end, limits.memory);
         let mut memory = M::default();
         memory.grow(heap.top());
-        let (history, globals) = Default::default();
+        let (history, globals, reported) = Default::default();
         let host_calls = program.host_calls.iter().map(|name| HostCall::named(name)).collect();
-        Self { program, monitor: Monitor::new(policy), memory, stack_end, heap, history, globals, host_calls }
+        Self { program, monitor: Monitor::new(policy), memory, stack_end, heap, history, globals, host_calls, reported }
     }
 }

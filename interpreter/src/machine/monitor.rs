@@ -72,6 +72,8 @@ pub(crate) struct Monitor<P: Policy, G> {
     pub pc: P::Pc,
     pub log: G,
     pub uneven: Vec<P::Location>,
+    /// Violations that the policy let pass, which the engine has yet to report.
+    pub forgiven: Vec<Halt>,
 }
 
 /// Asks the policy: `Point, the call, [its inputs], |its result| [its outputs]`. Inputs and outputs are only looked
@@ -85,6 +87,9 @@ macro_rules! ask {
         let verdict: Verdict<_> = $call;
         match verdict {
             Ok(answer) => {
+                if let Some(stop) = $monitor.policy.take_forgiven() {
+                    $monitor.defer(ControlPoint::$point, stop, &[$($input)*]);
+                }
                 if logged {
                     let $result = answer;
                     $monitor.log_answer(&[$($output)*]);
@@ -98,7 +103,7 @@ macro_rules! ask {
 
 impl<P: Policy, G: Log> Monitor<P, G> {
     pub fn new(policy: P) -> Self {
-        Self { policy, pc: P::Pc::default(), log: G::default(), uneven: Vec::new() }
+        Self { policy, pc: P::Pc::default(), log: G::default(), uneven: Vec::new(), forgiven: Vec::new() }
     }
 
     #[inline(always)]
@@ -461,6 +466,20 @@ impl<P: Policy, G: Log> Monitor<P, G> {
     fn failstop(&mut self, point: ControlPoint, stop: Stop, inputs: Named<'_, P>) -> Halt {
         let rule = self.describe(point, inputs);
         Halt(Box::new(Cause::Failstop { stop: stop.by(self.policy.name()), rule, access: None }))
+    }
+
+    /// Of one step's violations it keeps the first of each policy and rule: a long copy has one for each byte.
+    #[cold]
+    #[inline(never)]
+    fn defer(&mut self, point: ControlPoint, first: Stop, inputs: Named<'_, P>) {
+        let mut next = Some(first);
+        while let Some(stop) = next {
+            if !self.forgiven.iter().any(|halt| halt.culprit() == Some((stop.0.policy.as_deref(), point))) {
+                let halt = self.failstop(point, stop, inputs);
+                self.forgiven.push(halt);
+            }
+            next = self.policy.take_forgiven();
+        }
     }
 
     /// The PC tag is an input of every rule but two.

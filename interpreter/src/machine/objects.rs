@@ -154,7 +154,7 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
             None => Freed::Invalid,
         };
         let verdict = self.monitor.free_t(pointer.tag, target);
-        let location = verdict.map_err(|halt| halt.during(self.access(Use::Free, pointer, 0)))?;
+        let location = self.about_access(verdict, Use::Free, pointer, 0)?;
         if target == Freed::Invalid {
             return Err(Fault::BadFree(self.access(Use::Free, pointer, 0)).into());
         }

@@ -2,9 +2,9 @@
 
 use tagc_grammar::core::{HostCallId, Type};
 
-use super::{Block, Fault, Halt, Machine, Memory, Pointer, Run, Value};
+use super::{Block, Ending, Fault, Halt, Machine, Memory, Pointer, Run, Value};
 use crate::host::{Arg, Channel, Host, HostCall, Param, Reply};
-use crate::policy::{HostEvent, Policy, Site};
+use crate::policy::{Allocation, HostEvent, Policy, Site};
 
 /// What answers host calls: the real host, or a recording of it.
 pub trait World {
@@ -15,6 +15,9 @@ pub trait World {
     fn file(&self, _call: HostCall, _args: &[Arg]) -> Option<u64> {
         None
     }
+
+    /// Hears of a violation that the run goes on after.
+    fn violation(&mut self, _: Ending) {}
 }
 
 impl World for Host {
@@ -85,6 +88,7 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
             sends: call.sends(),
             receives: call.receives(),
             site,
+            unreachable: &[],
             args: &args,
         };
         let tag = self.monitor.host_t(&event, &inputs)?;
@@ -96,7 +100,7 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
     }
 
     /// The exit status leaves the program, so HostT sees it.
-    pub fn exit(&mut self, status: u8, tag: P::Value, site: Site) -> Halt {
+    pub fn exit(&mut self, status: u8, tag: P::Value, site: Site, unreachable: &[Allocation]) -> Halt {
         let args = [Arg::Number(status.into())];
         let event = HostEvent {
             name: "exit",
@@ -105,6 +109,7 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
             sends: true,
             receives: false,
             site,
+            unreachable,
             args: &args,
         };
         self.monitor.host_t(&event, &[vec![tag]]).err().unwrap_or_else(|| Halt::exit(status))

@@ -56,7 +56,7 @@ pub struct Local {
 }
 
 /// A request for a heap object.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Allocation {
     /// The innermost function of the user's that is running, if any is.
@@ -68,7 +68,7 @@ pub struct Allocation {
 }
 
 /// What lies at the address that `free` was given.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Freed<V> {
     /// The pointer is null, and `free` does nothing.
     Null,
@@ -79,7 +79,7 @@ pub enum Freed<V> {
 }
 
 /// A choice between ways to go on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Branch {
     /// Where the ways meet again in this activation. `None` if they do not before it returns.
@@ -89,7 +89,7 @@ pub struct Branch {
 }
 
 /// A function call.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Call {
     /// The function that makes the call.
@@ -101,7 +101,7 @@ pub struct Call {
 }
 
 /// One argument of a call.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Argument {
     /// The function that is called.
@@ -131,6 +131,9 @@ pub struct HostEvent<'a> {
     pub receives: bool,
     /// The user's call that led here.
     pub site: Site,
+    /// At `exit`, for a policy that [wants](super::Policy::wants_unreachable) them: the heap objects that no chain of
+    /// addresses leads to from a global or a live local, by rising address.
+    pub unreachable: &'a [Allocation],
     pub(crate) args: &'a [Arg],
 }
 

@@ -328,6 +328,24 @@ pub trait Policy {
         Ok(first.filter(|_| event.channel == Channel::None).unwrap_or_default())
     }
 
+    /// Whether HostT wants [`HostEvent::unreachable`] when the program exits. Finding that takes a pass over memory.
+    fn wants_unreachable(&self) -> bool {
+        false
+    }
+
+    /// Whether this policy lets the program go on after a violation, and keeps it for `take_forgiven`.
+    #[doc(hidden)]
+    fn forgives(&self) -> bool {
+        false
+    }
+
+    /// A violation that the last rule found and let pass.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn take_forgiven(&mut self) -> Option<Stop> {
+        None
+    }
+
     /// If pointer tags stand for single objects: a number for the one that this tag stands for.
     /// Reports use it to tell the history of the object that a pointer was made for.
     fn provenance(&self, pointer: Self::Value) -> Option<u64> {

@@ -12,6 +12,7 @@ pub(crate) struct StopDetails {
     pub message: String,
     pub notes: Vec<(Site, String)>,
     pub policy: Option<String>,
+    pub site: Option<Site>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,7 +43,18 @@ impl Stop {
     }
 
     fn of(kind: StopKind, message: String) -> Self {
-        Self(Box::new(StopDetails { kind, message, notes: Vec::new(), policy: None }))
+        Self(Box::new(StopDetails { kind, message, notes: Vec::new(), policy: None, site: None }))
+    }
+
+    /// Reports the violation at this place, not where the program stands.
+    pub fn at(mut self, site: Site) -> Self {
+        self.0.site = Some(site);
+        self
+    }
+
+    /// Whether this is a violation, and not a limit.
+    pub fn is_violation(&self) -> bool {
+        self.0.kind != StopKind::Exhausted
     }
 
     /// Adds a remark about a place in the source.

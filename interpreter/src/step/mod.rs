@@ -27,7 +27,11 @@ use memory::PersistentMemory;
 pub fn run<P: Policy>(program: &Program, policy: P, limits: Limits, world: &mut dyn World) -> Ending {
     let mut state = State::new(program, policy, limits);
     loop {
-        if let Err(halt) = state.step(world) {
+        let stepped = state.step(world);
+        if !state.machine.monitor.forgiven.is_empty() {
+            state.report_forgiven(stepped.is_ok(), world);
+        }
+        if let Err(halt) = stepped {
             return state.explain(halt);
         }
     }
@@ -127,9 +131,28 @@ impl<'p, P: Policy> State<'p, P> {
     }
 
     pub fn explain(&self, halt: Halt) -> Ending {
-        let locals: Vec<_> = self.activations().flat_map(Activation::live_objects).collect();
-        let stack: Vec<_> = self.activations().map(|activation| (activation.id, activation.at)).collect();
-        self.machine.explain(halt, &locals, &stack)
+        self.machine.explain(halt, &self.locals(), &self.stack())
+    }
+
+    /// Tells the world of the violations that the last step went on after.
+    #[cold]
+    fn report_forgiven(&mut self, completed: bool, world: &mut dyn World) {
+        // A call's violations are its caller's.
+        let entered = completed && self.rule == Rule::Call;
+        let site = if entered { self.current.client.site } else { self.site() };
+        for halt in std::mem::take(&mut self.machine.monitor.forgiven) {
+            if self.machine.is_news(&halt, site) {
+                world.violation(self.machine.explain(halt, &self.locals(), &self.stack()[usize::from(entered)..]));
+            }
+        }
+    }
+
+    fn locals(&self) -> Vec<Object<P::Value>> {
+        self.activations().flat_map(Activation::live_objects).collect()
+    }
+
+    fn stack(&self) -> Vec<(FunctionId, Span)> {
+        self.activations().map(|activation| (activation.id, activation.at)).collect()
     }
 
     /// The rule of the last step, even if that ended the run.
@@ -164,7 +187,7 @@ impl<'p, P: Policy> State<'p, P> {
             return Err(Limit::Steps(self.step_limit).into());
         }
         self.steps += 1;
-        Ok(())
+        crate::machine::poll()
     }
 
     /// The user's code on whose behalf this step is taken.

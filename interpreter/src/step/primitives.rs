@@ -4,7 +4,7 @@ use tagc_grammar::core::{Expr, Op, Primitive};
 
 use super::{Control, JumpPoint, Rule, State};
 use crate::machine::{Block, Fault, Pointer, Run, Value, World};
-use crate::policy::{Branch, Policy};
+use crate::policy::{Allocation, Branch, Policy};
 
 impl<'p, P: Policy> State<'p, P> {
     pub(super) fn primitive(
@@ -53,7 +53,8 @@ impl<'p, P: Policy> State<'p, P> {
             Primitive::LongJump => self.long_jump(number(0), &operands[1])?,
             Primitive::Exit => {
                 self.fire(Rule::Exit);
-                return Err(self.machine.exit(number(0).0 as u8, number(0).1, client.site));
+                let unreachable = self.unreachable();
+                return Err(self.machine.exit(number(0).0 as u8, number(0).1, client.site, &unreachable));
             }
             Primitive::Trap => {
                 self.fire(Rule::Trap);
@@ -64,6 +65,16 @@ impl<'p, P: Policy> State<'p, P> {
                 self.machine.call_host(world, id, operands, expr.ty, client.site)?
             }
         }))
+    }
+
+    fn unreachable(&self) -> Vec<Allocation> {
+        if !self.machine.monitor.policy.wants_unreachable() {
+            return Vec::new();
+        }
+        let variables =
+            self.activations().flat_map(|activation| activation.function.variables.iter().zip(&activation.variables));
+        let values = variables.filter(|(variable, _)| !variable.temporary).map(|(_, value)| value.pointer().address);
+        self.machine.unreachable(self.locals(), values.collect())
     }
 
     /// A call site that runs again in one activation keeps its token.

@@ -12,6 +12,7 @@ use tagc_interpreter::policy::{
     GlobalId, HostEvent, Label, Local, Policy, Stop, UnaryOp, Variable, Verdict,
 };
 
+use crate::Provenance;
 pub use words::{Combinable, Word};
 use words::{Defaults, Erased, Words};
 
@@ -48,15 +49,33 @@ const WIDEST: usize = 16;
 pub struct Member {
     policy: Box<dyn Erased>,
     constant: u32,
-    idle: ControlPoints,
-    quiet: ControlPoints,
-    calm: ControlPoints,
+    /// By control point.
+    attention: [Attention; POINTS],
+    /// `pvi` and `pnvi` are in most combinations and look at every pointer, so the busiest of their rules, which
+    /// keep no state, are called directly.
+    direct: Option<Provenance>,
+}
+
+const POINTS: usize = ControlPoint::ALL.len();
+
+/// Masks for the inputs of a rule. If they leave no bit, its answer is the default one.
+#[derive(Clone, Copy)]
+struct Attention {
+    always: u32,
+    pc: u32,
+    tags: u32,
 }
 
 impl Member {
     pub fn new(policy: impl Combinable) -> Self {
-        let (constant, idle, quiet, calm) = (policy.const_t().pack(), policy.idle(), policy.quiet(), policy.calm());
-        Self { policy: Box::new(Words(policy)), constant, idle, quiet, calm }
+        let (idle, quiet, calm) = (policy.idle(), policy.quiet(), policy.calm());
+        let attention = std::array::from_fn(|index| match ControlPoint::ALL[index] {
+            point if idle.contains(point) => Attention { always: 0, pc: 0, tags: 0 },
+            point if quiet.contains(point) => Attention { always: 0, pc: 0, tags: !0 },
+            point => Attention { always: (!calm.contains(point)).into(), pc: !0, tags: !0 },
+        });
+        let direct = (&policy as &dyn std::any::Any).downcast_ref().cloned();
+        Self { constant: policy.const_t().pack(), policy: Box::new(Words(policy)), attention, direct }
     }
 
     /// Answers at `point` as the default rule does, for a test that must be seen to fail. The point is one of the
@@ -73,18 +92,31 @@ impl Member {
     /// Whether the answer is the default one, where `tags` is 0 if all value and location tags are.
     #[inline(always)]
     fn skips(&self, point: ControlPoint, pc: u32, tags: u32) -> bool {
-        self.idle.contains(point) || tags == 0 && (self.quiet.contains(point) || pc == 0 && self.calm.contains(point))
+        let attention = self.attention[point as usize];
+        attention.always | pc & attention.pc | tags & attention.tags == 0
     }
 
+    /// Gives the member to ask instead, or else the stop.
     #[cold]
-    fn own(&self, stop: Stop) -> Stop {
-        stop.by(self.policy.name())
+    #[inline(never)]
+    fn forgive<'m>(
+        &self,
+        stop: Stop,
+        stand_in: Option<&'m mut Option<Self>>,
+        forgiven: &mut Vec<Stop>,
+    ) -> Verdict<&'m mut Self> {
+        let stop = stop.by(self.policy.name());
+        let Some(stand_in) = stand_in.and_then(Option::as_mut).filter(|_| stop.is_violation()) else {
+            return Err(stop);
+        };
+        forgiven.insert(0, stop);
+        Ok(stand_in)
     }
 }
 
 impl Clone for Member {
     fn clone(&self) -> Self {
-        Self { policy: self.policy.duplicate(), ..*self }
+        Self { policy: self.policy.duplicate(), direct: self.direct.clone(), ..*self }
     }
 }
 
@@ -112,6 +144,9 @@ pub struct Together<const N: usize> {
     members: [Member; N],
     count: usize,
     name: String,
+    /// When the run goes on after a violation: what answers in place of the policy that refused.
+    stand_in: Option<Member>,
+    forgiven: Vec<Stop>,
 }
 
 impl<const N: usize> Together<N> {
@@ -123,7 +158,14 @@ impl<const N: usize> Together<N> {
             members: std::array::from_fn(|_| members.next().unwrap_or_else(|| Member::new(crate::NoPolicy))),
             count,
             name,
+            stand_in: None,
+            forgiven: Vec::new(),
         }
+    }
+
+    /// Lets the program go on after a violation, with the answer that the default rule gives.
+    pub fn forgiving(self, forgives: bool) -> Self {
+        Self { stand_in: forgives.then(|| Member::new(Defaults)), ..self }
     }
 
     /// Asks each policy, which gives `M` tags.
@@ -135,7 +177,13 @@ impl<const N: usize> Together<N> {
         let mut answers = [Tags::default(); M];
         // A short loop is unrolled, and there a known length is worth more than skipping the padding.
         for (index, member) in self.members.iter_mut().enumerate().take(if N <= 2 { N } else { self.count }) {
-            let tags = rule(member, index).map_err(|stop| member.own(stop))?;
+            let (mut asked, mut stand_in) = (member, Some(&mut self.stand_in));
+            let tags = loop {
+                match rule(asked, index) {
+                    Ok(tags) => break tags,
+                    Err(stop) => asked = asked.forgive(stop, stand_in.take(), &mut self.forgiven)?,
+                }
+            };
             for (answer, tag) in answers.iter_mut().zip(tags) {
                 answer.0[index] = tag;
             }
@@ -178,6 +226,9 @@ macro_rules! ask_each {
                 $(let $tag = $tag.0[index];)*
                 if member.skips(ControlPoint::$point, pc, 0 $(| $tag)*) {
                     return Ok([Defaults.$rule(pc, $($context,)? $($tag),*)?]);
+                }
+                if ControlPoint::$point == ControlPoint::BinopT && let Some(direct) = &mut member.direct {
+                    return Ok([direct.$rule((), $($context,)? $(Word::unpack($tag)),*)?.pack()]);
                 }
                 Ok([member.policy.$rule(pc, $($context,)? $($tag),*)?])
             })?;
@@ -240,6 +291,11 @@ impl<const N: usize> Policy for Together<N> {
     ) -> Verdict<Tags<N>> {
         let [tags] = self.each(|member, at| {
             let (pc, pointer, value, location) = (pc.0[at], pointer.0[at], value.0[at], location.0[at]);
+            if let Some(direct) = &mut member.direct {
+                return Ok([direct
+                    .load_t((), Word::unpack(pointer), Word::unpack(value), &[Word::unpack(location)])?
+                    .pack()]);
+            }
             if member.skips(ControlPoint::LoadT, pc, pointer | value | location) {
                 return Ok([value]);
             }
@@ -277,6 +333,11 @@ impl<const N: usize> Policy for Together<N> {
     ) -> Verdict<(Tags<N>, Option<Tags<N>>)> {
         let [tags, location] = self.each(|member, at| {
             let (pc, pointer, old, new, location) = (pc.0[at], pointer.0[at], old.0[at], new.0[at], location.0[at]);
+            if let Some(direct) = &mut member.direct {
+                let tag =
+                    direct.store_t((), Word::unpack(pointer), &[], Word::unpack(new), &mut [Word::unpack(location)])?;
+                return Ok([tag.pack(), location]);
+            }
             if member.skips(ControlPoint::StoreT, pc, pointer | old | new | location) {
                 return Ok([new, location]);
             }
@@ -347,6 +408,20 @@ impl<const N: usize> Policy for Together<N> {
             Ok([member.policy.host_t(pc.0[at], event, &words::map_inputs(inputs, |tags| tags.0[at]))?])
         })
         .map(|[tags]| tags)
+    }
+
+    fn wants_unreachable(&self) -> bool {
+        self.members.iter().any(|member| member.policy.wants_unreachable())
+    }
+
+    #[inline(always)]
+    fn forgives(&self) -> bool {
+        self.stand_in.is_some()
+    }
+
+    #[inline(always)]
+    fn take_forgiven(&mut self) -> Option<Stop> {
+        self.forgiven.pop()
     }
 
     /// That of the first policy that knows one.

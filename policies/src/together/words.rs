@@ -58,7 +58,10 @@ pub(super) trait Erased: Policy<Value = u32, Location = u32, Pc = u32> {
 }
 
 /// The default rules.
+#[derive(Clone)]
 pub(super) struct Defaults;
+
+impl Combinable for Defaults {}
 
 impl Policy for Defaults {
     type Value = u32;
@@ -196,6 +199,10 @@ impl<P: Combinable> Policy for Words<P> {
 
     fn host_t(&mut self, pc: u32, event: &HostEvent<'_>, inputs: &[Vec<u32>]) -> Verdict<u32> {
         self.0.host_t(tag(pc), event, &map_inputs(inputs, tag)).map(Word::pack)
+    }
+
+    fn wants_unreachable(&self) -> bool {
+        self.0.wants_unreachable()
     }
 
     fn provenance(&self, pointer: u32) -> Option<u64> {

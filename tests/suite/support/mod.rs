@@ -42,6 +42,16 @@ pub fn transcript(folder: &Path, args: &str) -> String {
     )
 }
 
+/// Replaces each `prefix` that a number follows, and that number, decimal or hexadecimal.
+pub fn blanked(text: &str, prefix: &str, replacement: &str) -> String {
+    let mut parts = text.split(prefix);
+    let first = parts.next().unwrap_or_default().to_owned();
+    parts.fold(first, |done, part| match part.starts_with(|c: char| c.is_ascii_digit()) {
+        true => done + replacement + part.trim_start_matches(|c: char| c.is_ascii_hexdigit()),
+        false => done + prefix + part,
+    })
+}
+
 pub fn text(bytes: &[u8]) -> String {
     String::from_utf8_lossy(bytes).into_owned()
 }

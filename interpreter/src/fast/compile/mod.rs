@@ -22,11 +22,21 @@ const NO_CALL: u32 = u32::MAX - 1;
 #[derive(Clone, Copy)]
 struct Target(u32);
 
+/// What the policy and the limits ask of the code.
+#[derive(Clone, Copy)]
+pub(super) struct Needs {
+    pub idle: ControlPoints,
+    pub harmless: ControlPoints,
+    pub counts_steps: bool,
+    /// Whether to emit [`Instr::Check`].
+    pub checks: bool,
+    /// Whether variables will be looked at before their declaration has run.
+    pub clears_variables: bool,
+}
+
 struct Compiler<'p> {
     code: Bytecode<'p>,
-    idle: ControlPoints,
-    harmless: ControlPoints,
-    counts_steps: bool,
+    needs: Needs,
     signatures: FxHashMap<Vec<Type>, u32>,
 
     id: FunctionId,
@@ -48,18 +58,11 @@ struct Compiler<'p> {
 }
 
 /// `None` if some function needs more registers than a window has.
-pub(super) fn program(
-    program: &Program,
-    idle: ControlPoints,
-    harmless: ControlPoints,
-    counts_steps: bool,
-) -> Option<Bytecode<'_>> {
+pub(super) fn program(program: &Program, needs: Needs) -> Option<Bytecode<'_>> {
     let (instrs, notes, routines, tables, searches) = Default::default();
     let mut compiler = Compiler {
         code: Bytecode { instrs, notes, routines, library_start: 0, tables, searches },
-        idle,
-        harmless,
-        counts_steps,
+        needs,
         signatures: FxHashMap::default(),
         id: program.start,
         function: program.function(program.start),
@@ -119,6 +122,9 @@ impl<'p> Compiler<'p> {
         self.places = vec![u32::MAX; function.labels];
         self.returns_slowly = !function.objects.is_empty() || width(function.result) > 1;
 
+        if let Some(&first) = self.homes.get(function.parameters).filter(|_| self.needs.clears_variables) {
+            self.zero(first, next - first, function.span);
+        }
         for register in objects {
             self.zero(register, 2, function.span);
         }
@@ -166,11 +172,11 @@ impl<'p> Compiler<'p> {
     }
 
     fn is_idle(&self, point: ControlPoint) -> bool {
-        self.idle.contains(point)
+        self.needs.idle.contains(point)
     }
 
     fn is_harmless(&self, point: ControlPoint) -> bool {
-        self.harmless.contains(point)
+        self.needs.harmless.contains(point)
     }
 
     fn emit(&mut self, instr: Instr, expr: &'p Expr) {
@@ -182,8 +188,11 @@ impl<'p> Compiler<'p> {
     }
 
     fn emit_noted(&mut self, instr: Instr, span: Span, detail: Option<usize>, expr: Option<&'p Expr>) {
-        self.code.instrs.push(instr);
-        self.code.notes.push(Note { span, function: self.id, detail: detail.map(|number| number as u32), expr });
+        let note = Note { span, function: self.id, detail: detail.map(|number| number as u32), expr };
+        for instr in self.needs.checks.then_some(Instr::Check).into_iter().chain([instr]) {
+            self.code.instrs.push(instr);
+            self.code.notes.push(note);
+        }
     }
 
     fn zero(&mut self, to: Reg, count: Reg, span: Span) {

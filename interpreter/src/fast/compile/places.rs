@@ -63,7 +63,7 @@ impl<'p> Compiler<'p> {
             return value;
         }
         let address = self.operand(pointer, None, later);
-        if let (Op::Load, Type::Aggregate(size), false) = (&stored.op, stored.ty, used) {
+        if let (Op::Load, Type::Aggregate(size), false) = (&stored.op, stored.ty, used || self.needs.checks) {
             let from = self.value(&stored.operands[0]);
             self.emit(CopyAggregate { to: address, from, size }, expr);
             // It is skipped, and only there to hold the load's position.

@@ -69,7 +69,7 @@ impl<'p> Compiler<'p> {
     }
 
     fn tick(&mut self, stmt: &Stmt) {
-        if self.counts_steps {
+        if self.needs.counts_steps {
             self.emit_at(Instr::Tick, stmt.span);
         }
     }
@@ -79,7 +79,7 @@ impl<'p> Compiler<'p> {
         match stmt.kind {
             StmtKind::Break => self.breaks.last().copied(),
             StmtKind::Continue => self.continues.last().copied(),
-            StmtKind::Goto(label) if !self.counts_steps => Some(label.into()),
+            StmtKind::Goto(label) if !self.needs.counts_steps => Some(label.into()),
             _ => None,
         }
     }

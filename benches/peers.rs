@@ -1,0 +1,278 @@
+//! Measures tagc beside Valgrind's memcheck and GCC, in the same run, and prints the ratios as Markdown tables.
+//!
+//! `cargo bench --bench peers [-- SECTION...]`, where a section is `speed`, `policies`, `step`, `start`, `memory` or
+//! `scaling`. Times are processor time, the least of a few runs.
+
+#[path = "../tests/suite/support/outside.rs"]
+mod outside;
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use wait4::Wait4;
+
+/// Taints the program's argument, and with it the PC in its main loop: the costly case for `sif`.
+const CONFIG: &str = r#"
+[sif]
+forbid = [{ from = "<argv>", to = "<env>" }]
+"#;
+
+struct Workload {
+    name: &'static str,
+    build: Vec<OsString>,
+    /// The arguments but the last, which is `scale`.
+    args: Vec<OsString>,
+    scale: u32,
+}
+
+struct Cost {
+    seconds: f64,
+    bytes: f64,
+}
+
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+fn workloads() -> Vec<Workload> {
+    let kernel = |name, scale| Workload {
+        name,
+        build: vec![root().join("benches/kernels").join(name).with_extension("c").into()],
+        args: Vec::new(),
+        scale,
+    };
+    let real = |name, project: &outside::Project, args: &[PathBuf], scale| {
+        let build = project.arguments(&[root().join("tests/drivers").join(name).with_extension("c")]);
+        Workload { name, build, args: args.iter().map(OsString::from).collect(), scale }
+    };
+    let zlib = outside::zlib();
+    let text = outside::scratch().join("text");
+    std::fs::copy(zlib.folder.join("zlib.h"), &text).unwrap();
+    let mut all = vec![
+        kernel("calls", 150),
+        kernel("heap", 12),
+        kernel("bytes", 100),
+        kernel("floats", 150),
+        kernel("dispatch", 250),
+        real("lua", &outside::lua(), &[root().join("tests/drivers/features.lua")], 14),
+        real("zlib", &zlib, &[text], 24),
+        real("sqlite", &outside::sqlite(), &[], 40),
+    ];
+    all.retain(|workload| std::env::var("TAGC_WORKLOADS").map_or(true, |wanted| wanted.contains(workload.name)));
+    all
+}
+
+fn measure(command: &mut Command) -> Cost {
+    let rounds = std::env::var("TAGC_ROUNDS").map_or(3, |rounds| rounds.parse().unwrap());
+    let mut once = || {
+        let used =
+            command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap().wait4().unwrap();
+        assert!(used.status.success(), "{command:?}: {}", used.status);
+        Cost { seconds: (used.rusage.utime + used.rusage.stime).as_secs_f64(), bytes: used.rusage.maxrss as f64 }
+    };
+    (0..rounds).map(|_| once()).min_by(|a, b| a.seconds.total_cmp(&b.seconds)).unwrap()
+}
+
+fn tagc(options: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_tagc"));
+    command.current_dir(outside::scratch()).arg("run").arg("--allow-read").arg(root()).args(options.split_whitespace());
+    command
+}
+
+fn write(name: &str, text: &str) -> PathBuf {
+    let path = outside::scratch().join(name);
+    std::fs::write(&path, text).unwrap();
+    path
+}
+
+impl Workload {
+    fn on_tagc(&self, options: &str, scale: u32) -> f64 {
+        measure(tagc(options).args(&self.build).arg("--").args(&self.args).arg(scale.to_string())).seconds
+    }
+
+    fn seconds(&self, command: &mut Command) -> f64 {
+        measure(command.args(&self.args).arg(self.scale.to_string()).env("ASAN_OPTIONS", "detect_leaks=0")).seconds
+    }
+}
+
+fn heading(columns: &[&str]) {
+    println!("\n| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
+}
+
+fn geometric_mean(ratios: &[f64]) -> f64 {
+    ratios.iter().product::<f64>().powf(1.0 / ratios.len() as f64)
+}
+
+/// tagc's times include compiling the program; the peers' do not.
+fn speed() {
+    heading(&[
+        "workload",
+        "memcheck",
+        "`pvi` / memcheck",
+        "`pvi` / native",
+        "`none` / native",
+        "ASan / native",
+        "memcheck / native",
+    ]);
+    let mut ratios = Vec::new();
+    for workload in workloads() {
+        let plain = outside::gcc(workload.name, &workload.build);
+        let sanitised =
+            outside::gcc("sanitised", &[workload.build.clone(), vec!["-fsanitize=address".into()]].concat());
+        let (native, asan) =
+            (workload.seconds(&mut Command::new(&plain)), workload.seconds(&mut Command::new(sanitised)));
+        let memcheck = workload.seconds(Command::new("valgrind").arg("-q").arg(&plain));
+        let [pvi, none] = ["--policy pvi", "--policy none"].map(|options| workload.on_tagc(options, workload.scale));
+        ratios.push(pvi / memcheck);
+        let to_native = [pvi, none, asan, memcheck].map(|seconds| format!("{:.1}", seconds / native)).join(" | ");
+        println!("| {} | {memcheck:.1} s | {:.2} | {to_native} |", workload.name, pvi / memcheck);
+    }
+    println!("| geometric mean | | **{:.2}** | | | | |", geometric_mean(&ratios));
+}
+
+/// Each row is a ratio to `pvi`. `TAGC_POLICIES="a,b+c"` chooses other rows.
+fn policies() {
+    write("sif.toml", CONFIG);
+    write("compartments.toml", "[compartment.program]\nfunctions = [\"*\"]\nglobals = [\"*\"]\nexports = [\"main\"]\n");
+    let rows =
+        std::env::var("TAGC_POLICIES").unwrap_or_else(|_| "pnvi,sif,compartments,pvi+sif,pvi+compartments".to_owned());
+    let workloads = workloads();
+    heading(
+        &[
+            &["time / `pvi`"],
+            &workloads.iter().map(|workload| workload.name).collect::<Vec<_>>()[..],
+            &["geometric mean"],
+        ]
+        .concat(),
+    );
+    let seconds = |options: &str| {
+        workloads.iter().map(|workload| workload.on_tagc(options, workload.scale / 2)).collect::<Vec<_>>()
+    };
+    let base = seconds("--policy pvi");
+    for row in rows.split(',') {
+        let option = |name: &str| match outside::scratch().join(name).with_extension("toml") {
+            config if config.exists() => format!("--policy {name} --config {name}.toml "),
+            _ => format!("--policy {name} "),
+        };
+        let ratios: Vec<f64> = seconds(&row.split('+').map(option).collect::<String>())
+            .iter()
+            .zip(&base)
+            .map(|(own, pvi)| own / pvi)
+            .collect();
+        let cells: Vec<_> = ratios.iter().map(|ratio| format!("{ratio:.1}")).collect();
+        println!("| `{row}` | {} | **{:.1}** |", cells.join(" | "), geometric_mean(&ratios));
+    }
+}
+
+/// The time that the front end takes is taken off both.
+fn step() {
+    heading(&["workload", "step engine / fast engine"]);
+    for workload in workloads() {
+        let per_round = |options, rounds| {
+            (workload.on_tagc(options, 1 + rounds) - workload.on_tagc(options, 1)) / f64::from(rounds)
+        };
+        let ratio =
+            per_round("--engine step", workload.scale.div_ceil(40)) / per_round("--engine fast", workload.scale / 2);
+        println!("| {} | {ratio:.0} |", workload.name);
+    }
+}
+
+fn start() {
+    heading(&["task", "tagc", "GCC", "ratio"]);
+    let row = |task, ours: Cost, gcc: Cost| {
+        println!(
+            "| {task} | {:.0} ms | {:.0} ms | {:.2} |",
+            1e3 * ours.seconds,
+            1e3 * gcc.seconds,
+            ours.seconds / gcc.seconds
+        );
+    };
+    let gcc = || {
+        let mut command = Command::new("gcc");
+        command.args(["-O0", "-w", "-o"]).arg(outside::scratch().join("compiled"));
+        command
+    };
+    let hello = write("hello.c", "#include <stdio.h>\nint main(void) { printf(\"hello, %s\\n\", \"world\"); }\n");
+    row("hello world: run it, or only compile it", measure(tagc("").arg(&hello)), measure(gcc().arg(&hello)));
+    let (sqlite, empty) = (outside::sqlite(), write("empty.c", "int main(void) {}\n"));
+    row(
+        "sqlite3.c: to bytecode, or `-c`",
+        measure(tagc("").args(sqlite.arguments(&[empty]))),
+        measure(gcc().arg("-c").args(sqlite.arguments(&[]))),
+    );
+}
+
+/// `heap.c COUNT SIZE KEEP` fills so many objects of that size, and frees each unless it is to keep them.
+fn heap(count: u64, size: u64, keep: bool) -> Cost {
+    let source = "#include <stdlib.h>\n#include <string.h>
+        int main(int argc, char **argv) {
+          void *list = 0;
+          for (long count = atol(argv[1]), size = atol(argv[2]), keep = atol(argv[3]); count > 0; count--) {
+            void **object = memset(malloc(size), 1, size);
+            *object = list;
+            if (keep) list = object; else free(object);
+          }
+        }";
+    measure(
+        tagc("")
+            .arg(write("heap.c", source))
+            .arg("--")
+            .args([count, size, keep.into()].map(|number| number.to_string())),
+    )
+}
+
+fn memory() {
+    let fixed = heap(0, 8, true).bytes;
+    heading(&["live data", &format!("bytes per byte, over a fixed {:.0} MB", fixed / 1e6)]);
+    for size in [8, 13, 100, 5000, 1 << 20] {
+        let count = (32 << 20) / size;
+        println!(
+            "| 32 MiB in objects of {size} bytes | {:.1} |",
+            (heap(count, size, true).bytes - fixed) / (count * size) as f64
+        );
+    }
+    heading(&["objects allocated and freed", "peak memory"]);
+    for count in [500_000, 5_000_000] {
+        println!("| {count} | {:.1} MB |", heap(count, 40, false).bytes / 1e6);
+    }
+}
+
+fn scaling() {
+    heading(&["ten times the", "takes so many times as long"]);
+    let source = |functions: u32| {
+        let function = |n| {
+            format!(
+                "int f{n}(int x) {{ int a[4] = {{x}}; for (int i = 1; i < 4; i++) a[i] = a[i - 1] * {n}; return a[3]; }}\n"
+            )
+        };
+        measure(
+            tagc("").arg(write("long.c", &((0..functions).map(function).collect::<String>() + "int main(void) {}\n"))),
+        )
+    };
+    let steps = |rounds: u32| {
+        measure(tagc("").arg(root().join("benches/kernels/dispatch.c")).arg("--").arg(rounds.to_string()))
+    };
+    for (what, small, large) in [
+        ("source", source(3_000), source(30_000)),
+        ("heap", heap(300_000, 40, true), heap(3_000_000, 40, true)),
+        ("steps", steps(25), steps(250)),
+    ] {
+        println!("| {what} | {:.1} |", large.seconds / small.seconds);
+    }
+}
+
+fn main() {
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
+    let sections: [(&str, fn()); 6] = [
+        ("speed", speed),
+        ("policies", policies),
+        ("step", step),
+        ("start", start),
+        ("memory", memory),
+        ("scaling", scaling),
+    ];
+    for (_, section) in sections.iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|arg| arg == name)) {
+        section();
+    }
+}
