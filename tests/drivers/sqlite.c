@@ -40,7 +40,7 @@ static void fill(int customers) {
 int main(int argc, char **argv) {
   if (sqlite3_open(":memory:", &db) != SQLITE_OK) return 1;
   run("CREATE TABLE customer(id INTEGER PRIMARY KEY, name TEXT, city TEXT);"
-      "CREATE TABLE orders(id INTEGER PRIMARY KEY, customer REFERENCES customer, total REAL CHECK (total >= 0), note);"
+      "CREATE TABLE orders(id INTEGER PRIMARY KEY, customer INTEGER REFERENCES customer, total REAL CHECK (total >= 0), note);"
       "CREATE INDEX by_customer ON orders(customer, total);");
   fill(200 * (argc > 1 ? atoi(argv[1]) : 1));
   run("CREATE INDEX by_name ON customer(name); ANALYZE");
