@@ -22,7 +22,7 @@ pub fn run_fast(program: &Program, members: Vec<Member>, limits: Limits, world: 
         if let Some(policy) = alone::<crate::NoPolicy>(&members, limits) {
             return fast::run(program, policy, limits, world);
         }
-        if let Some(policy) = alone::<crate::sif::Sif>(&members) {
+        if let Some(policy) = alone::<crate::sif::Sif>(&members, limits) {
             return fast::run(program, policy, limits, world);
         }
         match members.len() {

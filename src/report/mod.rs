@@ -215,9 +215,11 @@ impl Report {
         // A clash with a standard header is shown at the user's side of it.
         if let Some(at) = sources.location(error.span).filter(|_| sources.is_library(error.span)) {
             let details = &mut *report.0;
-            details.headline.position = details.notes.iter_mut().find_map(|note| note.position.take());
-            let message = format!("found in tagc's own `{}`, line {}", at.file, at.line);
-            details.notes.insert(0, Note { message, position: None });
+            details.headline.message = format!("in tagc's own `{}`, line {}: {}", at.file, at.line, error.message);
+            if let Some(users) = details.notes.iter_mut().find(|note| note.position.is_some()) {
+                users.message = format!("this clashes with `{}`: {}", at.file, users.message);
+                std::mem::swap(users, &mut details.headline);
+            }
         }
         report
     }

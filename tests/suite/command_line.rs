@@ -55,7 +55,7 @@ fn a_wrong_call_exits_with_2_and_runs_nothing() {
     let folder = folder(&[("p.c", "#include <stdio.h>\nint main(void) { puts(\"RAN\"); }")]);
     for (args, complaint) in [
         ("run", "<FILE>"),
-        ("rnu p.c", "similar subcommand"),
+        ("rnu p.c", "unrecognized subcommand"),
         ("run --policy pvii p.c", "did you mean `pvi`?"),
         ("run --max-memory lots p.c", "expected a size"),
         ("run --engine slow p.c", "fast, step"),

@@ -109,7 +109,14 @@ fn compile_errors() {
 #[test]
 fn warnings_and_notes() {
     snapshot("warning_implicit", run("", "main() { return puts(\"runs all the same\") < 0; }\n"));
-    snapshot("note_denied", main("", &["if (!fopen(\"out.txt\", \"w\")) perror(\"out.txt\");"]));
+    let folder = folder(&[(
+        "p.c",
+        "#include <stdio.h>
+int main(void) { if (!fopen(\"out\", \"w\")) perror(\"out\"); }
+",
+    )]);
+    let path = folder.path().canonicalize().unwrap();
+    snapshot("note_denied", transcript(&path, "run p.c").replace(path.to_str().unwrap(), "FOLDER"));
 }
 
 #[test]

@@ -63,7 +63,7 @@ impl Linker<'_> {
         let error = Diagnostic::error(missing.span, format!("the {kind} `{name}` is used but not defined"));
         let mut defined: Vec<&str> = self.user_exports.keys().map(Name::as_str).collect();
         defined.sort_unstable();
-        Err(match crate::suggest::closest(name, defined.into_iter()) {
+        Err(match crate::suggest::closest(name, defined) {
             _ if name.starts_with("pthread_") || name.starts_with("thrd_") => error.note("threads are not supported"),
             Some(other) => error.note(format!("did you mean `{other}`?")),
             None => error

@@ -115,6 +115,20 @@ impl Run<'_> {
         Ok(())
     }
 
+    /// Moves an error out of one of tagc's own headers, to the `#include` that led there.
+    pub(super) fn at_users_include(&self, error: Diagnostic) -> Diagnostic {
+        let includes = self.includers.iter().rev().filter_map(|frame| frame.file.tokens[..frame.position].split_last());
+        let mut lines =
+            includes.map(|(last, before)| match before.iter().rposition(|token| token.kind == Kind::Hash) {
+                Some(hash) => self.sources.join(before[hash].span, last.span),
+                None => last.span,
+            });
+        match lines.find(|&line| !self.sources.is_library(line)).filter(|_| self.sources.is_library(error.span)) {
+            Some(line) => Diagnostic::error(line, error.message.trim_start_matches("#error ")),
+            None => error,
+        }
+    }
+
     /// Reads `"name"`, `<name>`, or macros that expand to one of them.
     pub(super) fn header_name(&mut self, tokens: &[Token], next: bool, at: Span) -> Result<HeaderName> {
         const OPEN: Kind = Kind::Relation(BinaryOp::Lt);

@@ -97,7 +97,7 @@ impl Preprocessor {
         let macros = if is_library || is_preprocessed { self.predefined(sources)? } else { self.configured(sources)? };
         let origin = if is_library { Origin::Library } else { Origin::on_disk(path, 0) };
         let mut run = Run::new(self, sources, macros, id, origin)?;
-        run.read_to_end()?;
+        run.read_to_end().map_err(|error| run.at_users_include(error))?;
         Ok(run.output)
     }
 

@@ -54,6 +54,8 @@ pub struct Member {
     /// `pvi` and `pnvi` are in most combinations and look at every pointer, so the busiest of their rules, which
     /// keep no state, are called directly.
     direct: Option<Provenance>,
+    /// Whether no rule has been taken out.
+    whole: bool,
 }
 
 const POINTS: usize = ControlPoint::ALL.len();
@@ -75,18 +77,19 @@ impl Member {
             point => Attention { always: (!calm.contains(point)).into(), pc: !0, tags: !0 },
         });
         let direct = (&policy as &dyn std::any::Any).downcast_ref().cloned();
-        Self { constant: policy.const_t().pack(), policy: Box::new(Words(policy)), attention, direct }
+        Self { constant: policy.const_t().pack(), policy: Box::new(Words(policy)), attention, direct, whole: true }
     }
 
     /// Answers at `point` as the default rule does, for a test that must be seen to fail. The point is one of the
     /// plain rules.
     pub fn disable(&mut self, point: ControlPoint) {
-        self.idle = self.idle.union(ControlPoints::of(&[point]));
+        (self.attention[point as usize], self.direct, self.whole) =
+            (Attention { always: 0, pc: 0, tags: 0 }, None, false);
     }
 
     /// The policy, if it has this type and all its rules.
     pub fn downcast<P: 'static>(&self) -> Option<&P> {
-        self.policy.inner().downcast_ref().filter(|_| self.idle == self.policy.idle())
+        self.policy.inner().downcast_ref().filter(|_| self.whole)
     }
 
     /// Whether the answer is the default one, where `tags` is 0 if all value and location tags are.
