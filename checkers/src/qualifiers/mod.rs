@@ -4,6 +4,7 @@
 
 pub mod annotation;
 mod declarations;
+mod flow;
 mod infer;
 pub mod lattice;
 mod prelude;
@@ -76,5 +77,6 @@ pub fn check(units: &[&Unit], options: &Options<'_>) -> Analysis {
     if !options.lattice.flow_insensitive.is_empty() {
         analysis.findings = infer::findings(&declarations);
     }
+    flow::check(&declarations, &mut analysis);
     analysis
 }
