@@ -9,7 +9,7 @@ use tagc_grammar::suggest;
 use tagc_policies::compartments::{Compartments, Layout};
 use tagc_policies::config::Table;
 use tagc_policies::sif::{Flows, Sif};
-use tagc_policies::{MOST_POLICIES, Member, NoPolicy, Provenance};
+use tagc_policies::{MOST_POLICIES, Member, NoPolicy, Provenance, Qualifiers};
 
 use crate::{Report, Run};
 
@@ -22,6 +22,10 @@ pub(crate) const POLICIES: &[(&str, &str)] = &[
     (
         "compartments",
         "Isolation. Code touches only its own and shared objects, and calls only what `--config` exports.",
+    ),
+    (
+        "qualifiers",
+        "Type qualifiers. Stops a tainted format string, a lock or stream in the wrong state, or a failed check.",
     ),
 ];
 
@@ -67,6 +71,11 @@ fn build(run: &Run<'_>, sources: &mut SourceMap) -> diagnostic::Result<Vec<Membe
         "compartments" => {
             Ok(Member::new(Compartments::new(Layout::resolve(config_for(name, "[compartment.NAME]")?, program)?)))
         }
+        "qualifiers" => match &run.program.twin {
+            Some(twin) => Ok(Member::new(Qualifiers::new(twin.clone()))),
+            None => Err(error(format!("the policy `{name}` needs a program that was compiled for it"))
+                .note("call `Sources::qualifiers` before `compile`")),
+        },
         _ => Err(error(unknown(name))),
     };
     names.into_iter().map(member).collect()

@@ -2,7 +2,9 @@
 
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use tagc_checkers::qualifiers::twin::Twin;
 use tagc_grammar::diagnostic::{Diagnostic, Result};
 use tagc_grammar::link::{self, Input};
 use tagc_grammar::source::SourceMap;
@@ -11,6 +13,7 @@ use tagc_grammar::{core, sema, stack};
 use tagc_interpreter::library;
 use tagc_interpreter::policy::Names;
 
+use crate::Qualifiers;
 use crate::report::{Note, Report};
 
 /// The files of a C program, and how to preprocess them.
@@ -20,6 +23,7 @@ pub struct Sources {
     files: Vec<Source>,
     options: Options,
     entry: Option<String>,
+    qualifiers: Option<Qualifiers>,
 }
 
 #[derive(Clone, Debug)]
@@ -70,16 +74,25 @@ impl Sources {
         self
     }
 
+    /// Prepares the program for the policy `qualifiers`. Otherwise its annotations are ignored.
+    pub fn qualifiers(mut self, files: Qualifiers) -> Self {
+        self.qualifiers = Some(files);
+        self
+    }
+
     /// Compiles the files and links them with the C library. The error has the outcome `Rejected`.
     pub fn compile(&self) -> std::result::Result<Program, Report> {
         let mut front = FrontEnd::new(self);
         let linked = stack::with_room(|| {
-            let inputs = front.check_all(self)?;
-            link::link(inputs, self.entry.as_deref().unwrap_or("main"), &mut |symbol| front.library_unit(symbol))
+            let mut inputs = front.check_all(self)?;
+            let twin = self.qualifiers.as_ref().map(|files| files.prepare(&mut front, &mut inputs)).transpose()?;
+            let entry = self.entry.as_deref().unwrap_or("main");
+            let mut core = link::link(inputs, entry, &mut |symbol| front.library_unit(symbol))?;
+            Ok((twin.map(|twin| Arc::new(twin.link(&mut core))), core))
         });
         let FrontEnd { sources, warnings, .. } = front;
         match linked {
-            Ok(core) => Ok(Program { core, sources, warnings }),
+            Ok((twin, core)) => Ok(Program { core, twin, sources, warnings }),
             Err(error) => Err(Report::rejected(&sources, &error)),
         }
     }
@@ -137,6 +150,7 @@ impl FrontEnd {
 /// A compiled and linked program. It can be run any number of times.
 pub struct Program {
     pub(crate) core: core::Program,
+    pub(crate) twin: Option<Arc<Twin>>,
     pub(crate) sources: SourceMap,
     warnings: Vec<Diagnostic>,
 }

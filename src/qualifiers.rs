@@ -1,11 +1,12 @@
 //! The lattice and preludes that `check qualifiers` and the policy `qualifiers` share.
 
 use std::borrow::Cow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use tagc_checkers::qualifiers::{self, Lattice, Options};
+use tagc_checkers::qualifiers::{self, Lattice, Options, twin};
 use tagc_grammar::diagnostic::Result;
 use tagc_grammar::link::Input;
+use tagc_grammar::source::SourceMap;
 use tagc_interpreter::library;
 
 use crate::compile::FrontEnd;
@@ -39,10 +40,7 @@ impl Qualifiers {
     /// Reads the files, and makes sure that they declare every qualifier of the `inputs`.
     pub(crate) fn load(&self, front: &mut FrontEnd, inputs: &[Input]) -> Result<Options<'static>> {
         let mut options = Options::new(|name| name.ends_with("setjmp") || library::unit_providing(name).is_some());
-        if let Some(path) = &self.lattice {
-            let file = front.sources.load(path)?;
-            options.lattice = Cow::Owned(Lattice::parse(front.sources.file(file))?);
-        }
+        options.lattice = load_lattice(self.lattice.as_deref(), &mut front.sources)?;
         for path in &self.preludes {
             options.preludes.push(front.check_file(path)?.unit);
         }
@@ -50,4 +48,17 @@ impl Qualifiers {
         qualifiers::check_declared(&units, &options, &front.sources)?;
         Ok(options)
     }
+
+    /// Readies the `inputs` for the policy.
+    pub(crate) fn prepare(&self, front: &mut FrontEnd, inputs: &mut [Input]) -> Result<twin::Unlinked> {
+        let options = self.load(front, inputs)?;
+        Ok(twin::prepare(&mut inputs.iter_mut().map(|input| &mut input.unit).collect::<Vec<_>>(), &options))
+    }
+}
+
+/// Without a path, the built-in one.
+pub(crate) fn load_lattice(path: Option<&Path>, sources: &mut SourceMap) -> Result<Cow<'static, Lattice>> {
+    let Some(path) = path else { return Ok(Cow::Borrowed(Lattice::built_in())) };
+    let file = sources.load(path)?;
+    Lattice::parse(sources.file(file)).map(Cow::Owned)
 }

@@ -4,6 +4,7 @@
 
 pub mod constness;
 pub mod finding;
+pub mod lambda;
 pub mod program;
 pub mod qualifiers;
 pub mod walk;

@@ -25,6 +25,9 @@ pub fn run_fast(program: &Program, members: Vec<Member>, limits: Limits, world: 
         if let Some(policy) = alone::<crate::sif::Sif>(&members, limits) {
             return fast::run(program, policy, limits, world);
         }
+        if let Some(policy) = alone::<crate::Qualifiers>(&members) {
+            return fast::run(program, policy, limits, world);
+        }
         match members.len() {
             1 => return fast::run(program, Together::<1>::new(members).forgiving(limits.keep_going), limits, world),
             3 | 4 => {

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod calculus;
 mod check;
 mod options;
 mod output;
@@ -33,6 +34,9 @@ enum Command {
     /// Analyse C files without running them
     #[command(subcommand, after_help = check::STATUSES)]
     Check(Box<check::Checker>),
+    /// Run or check a program in one of the papers' small languages
+    #[command(subcommand)]
+    Calculus(Box<calculus::Calculus>),
     /// List the built-in policies
     Policies,
 }
@@ -42,6 +46,7 @@ pub fn main() -> ExitCode {
     ExitCode::from(match Cli::parse().command {
         Command::Run(command) => command.execute(),
         Command::Check(checker) => checker.execute(),
+        Command::Calculus(calculus) => calculus.execute(),
         Command::Policies => list_policies(),
     })
 }

@@ -135,6 +135,8 @@ pub(super) struct RunOptions {
     /// Give the program a variable; without a value, tagc's own
     #[arg(long, value_name = "NAME[=VALUE]", help_heading = "Confining")]
     env: Vec<OsString>,
+    #[command(flatten)]
+    qualifiers: QualifierOptions,
     /// Arguments for the program
     #[arg(last = true, value_name = "ARG")]
     args: Vec<OsString>,
@@ -150,7 +152,15 @@ enum EngineName {
 
 impl RunOptions {
     pub fn compile(&self) -> Result<Program, Report> {
-        self.sources.sources()?.entry(&self.entry).compile()
+        let sources = self.sources.sources()?.entry(&self.entry);
+        if self.policy.iter().any(|name| name == "qualifiers") {
+            return sources.qualifiers(self.qualifiers.files()).compile();
+        }
+        if self.qualifiers.lattice.is_some() || !self.qualifiers.prelude.is_empty() {
+            let message = "`--lattice` and `--prelude` have no effect without `--policy qualifiers`";
+            super::output::remark(annotate_snippets::Level::NOTE, message.to_owned());
+        }
+        sources.compile()
     }
 
     pub fn run<'p>(&self, program: &'p Program) -> Run<'p> {

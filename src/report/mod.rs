@@ -209,6 +209,12 @@ impl Report {
         }))
     }
 
+    /// How the evaluation of a term of a calculus ended.
+    pub(crate) fn of_term(outcome: Outcome, headline: Note) -> Self {
+        let statuses = [(Outcome::Rejected, 85), (Outcome::Failstop, 86), (Outcome::Fault, 87), (Outcome::Limit, 88)];
+        Self::new(outcome, statuses.iter().find(|entry| entry.0 == outcome).map_or(0, |entry| entry.1), headline)
+    }
+
     pub(crate) fn rejected(sources: &SourceMap, error: &Diagnostic) -> Self {
         let mut report = Self::new(Outcome::Rejected, 85, Note::new(sources, error.span, error.message.clone()));
         report.0.notes = error.notes.iter().map(|(span, text)| Note::new(sources, *span, text.clone())).collect();

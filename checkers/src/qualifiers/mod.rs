@@ -3,6 +3,7 @@
 //! Another checker uses this one by giving it other [`Options`].
 
 pub mod annotation;
+pub(crate) mod cells;
 mod declarations;
 mod flow;
 mod infer;
@@ -10,6 +11,7 @@ pub mod lattice;
 mod prelude;
 pub(crate) mod solver;
 pub mod subject;
+pub mod twin;
 mod undeclared;
 
 use std::borrow::Cow;

@@ -45,9 +45,12 @@ enum ReferenceRule {
 }
 
 impl Rules {
-    pub fn apply(&self, options: &mut qualifiers::Options<'_>) {
-        options.casts = if matches!(self.casts, CastRule::Cqual) { Casts::CQual } else { Casts::Keep };
-        options.covariant_references = matches!(self.references, ReferenceRule::Covariant);
+    pub fn casts(&self) -> Casts {
+        if matches!(self.casts, CastRule::Cqual) { Casts::CQual } else { Casts::Keep }
+    }
+
+    pub fn is_covariant(&self) -> bool {
+        matches!(self.references, ReferenceRule::Covariant)
     }
 }
 
@@ -55,7 +58,7 @@ impl Command {
     pub fn execute(&self) -> u8 {
         self.options.execute(|front, inputs| {
             let mut options = self.qualifiers.files().load(front, inputs)?;
-            self.rules.apply(&mut options);
+            (options.casts, options.covariant_references) = (self.rules.casts(), self.rules.is_covariant());
             let units: Vec<_> = inputs.iter().map(|input| &input.unit).collect();
             Ok(Checked::new(qualifiers::check(&units, &options)))
         })

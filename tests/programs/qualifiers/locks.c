@@ -25,6 +25,7 @@ void interrupt(struct device *d, struct device *other) {
   take(&d->lock);
   set_all(other);
   set_all(d); // here
+  drop(&d->lock);
 }
 
 static void sometimes(void) {

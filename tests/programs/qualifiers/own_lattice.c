@@ -1,4 +1,5 @@
 // tagc check qualifiers --lattice secrets.lattice --prelude secrets.h => findings
+// tagc run --policy qualifiers --lattice secrets.lattice --prelude secrets.h => failstop
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>

@@ -194,14 +194,20 @@ impl<'u> Flow<'u> {
         });
         self.store = Store::default();
         let (depth, name) = (self.depth(), self.declarations.name(function));
+        let mut exits = summary.exits.clone();
         for mut violation in summary.violations.iter().cloned() {
             if violation.depth > depth && violation.blame <= depth {
                 violation.finding.path.insert(violation.history, Step::new(span, format!("`{name}` is called")));
                 (violation.finding.span, violation.depth) = (span, depth);
+                // What the call goes on to do to the state is part of the same fault.
+                for (_, store) in exits.iter_mut().filter(|_| violation.blame == depth) {
+                    let spoilt = store.entries.iter_mut().filter(|(key, _)| violation.places.contains(key));
+                    spoilt.for_each(|(_, content)| content.states.clear());
+                }
             }
             self.violations.push(violation);
         }
-        (summary.exits.clone(), summary.result.clone())
+        (exits, summary.result.clone())
     }
 
     /// Runs a body from the present store.
@@ -215,6 +221,10 @@ impl<'u> Flow<'u> {
         let (outer, restrictions) = (take(&mut self.violations), self.restrictions.len());
         self.entered.insert(function);
         self.frames.push(Frame::new(function, body, chain));
+        let mut pointed_to = FxHashSet::default();
+        let repeated =
+            arguments.iter().flat_map(|argument| &argument.targets).filter(|&target| !pointed_to.insert(target));
+        self.frame_mut().given_twice = repeated.map(|target| target.base).collect();
         let contract = &self.declarations.model(function).contract;
         for (index, local) in body.locals.iter().enumerate().take(body.parameters.len()) {
             let (id, mut value) = (LocalId::new(index), arguments.get(index).cloned().unwrap_or_default());

@@ -3,7 +3,7 @@
 use std::mem::{replace, take};
 
 use tagc_grammar::arith;
-use tagc_grammar::scalar::{BinaryOp, Scalar, UnaryOp};
+use tagc_grammar::scalar::{BinaryOp, Bits, Scalar, UnaryOp};
 use tagc_grammar::span::Span;
 use tagc_grammar::typed::{Conversion, Expr, ExprKind, LocalId, Stride};
 use tagc_grammar::types::{Length, TypeId, Types};
@@ -261,9 +261,8 @@ impl<'u> Flow<'u> {
             (_, _, Some(bound))
                 if matches!(left.kind, ExprKind::Call(..)) && types.scalar(left.ty).is_some_and(Scalar::is_signed) =>
             {
-                let holds = |result: i64| {
-                    arith::binary(op, Scalar::I64, (result as u64).into(), (bound as u64).into()) != Some(0)
-                };
+                let bits = |number: i64| i128::from(number) as Bits;
+                let holds = |result| arith::binary(op, Scalar::I64, bits(result), bits(bound)) != Some(0);
                 return self.branch_on_call(left, holds);
             }
             _ => {}

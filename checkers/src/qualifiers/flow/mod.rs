@@ -69,6 +69,8 @@ struct Frame<'u> {
     function: FunctionRef,
     body: &'u Body,
     chain: usize,
+    /// The objects to which two arguments point alike. The outermost call has none.
+    given_twice: Vec<BaseId>,
     /// How many restrictions are its callers'.
     restrictions: usize,
     /// By label: the runs that jump there, and whether this pass is beyond it.
@@ -91,6 +93,7 @@ pub(super) fn check<'u>(declarations: &'u Declarations<'u>, analysis: &mut Analy
     starts.retain(|&function| plan.is_relevant(function) && function.unit < declarations.files);
     starts.sort_by_key(|function| !is_main(function));
     let (mut left, mut entered, mut skipped) = (budget(FUEL_IN_ALL), FxHashSet::default(), BTreeSet::new());
+    let mut reported = FxHashSet::default();
     for function in starts {
         let Some(body) = program.function(function).body.as_ref().filter(|_| !entered.contains(&function)) else {
             continue;
@@ -98,7 +101,8 @@ pub(super) fn check<'u>(declarations: &'u Declarations<'u>, analysis: &mut Analy
         let fuel = left.clamp(0, budget(FUEL_PER_START));
         let mut flow = Flow::new(declarations, &plan, is_main(&function), fuel);
         flow.store.uncertain = skipped.contains(&function);
-        let violations = flow.follow(function, body, &[], 0).into_violations();
+        let mut violations = flow.follow(function, body, &[], 0).into_violations();
+        violations.retain(|violation| reported.insert(violation.finding.span));
         analysis.findings.extend(violations.into_iter().map(|violation| violation.finding));
         if !flow.skipped.is_empty() || flow.is_exhausted() {
             let message = format!(
@@ -179,11 +183,12 @@ impl<'u> Flow<'u> {
 impl<'u> Frame<'u> {
     fn new(function: FunctionRef, body: &'u Body, chain: usize) -> Self {
         let (labels, passed) = (vec![Store::default(); body.labels.len()], vec![false; body.labels.len()]);
-        let (breaks, continues, cleanups, exits, result) = Default::default();
+        let (given_twice, breaks, continues, cleanups, exits, result) = Default::default();
         Self {
             function,
             body,
             chain,
+            given_twice,
             restrictions: 0,
             labels,
             passed,

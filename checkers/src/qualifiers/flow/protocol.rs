@@ -29,6 +29,8 @@ pub(super) struct Violation {
     pub blame: usize,
     /// How many steps at the start of the path are the state's history.
     pub history: usize,
+    /// What was in the wrong state.
+    pub places: Vec<Key>,
 }
 
 /// A path tells of no more than so many changes of state.
@@ -166,6 +168,13 @@ impl<'u> Flow<'u> {
         if offenders.is_empty() {
             return;
         }
+        if let Some(violation) = self.violations.last_mut() {
+            violation.places = places.iter().map(|&place| (place, facet)).collect();
+            // A function that is given one object under two names is not at fault.
+            while places.iter().any(|place| self.frames[violation.blame].given_twice.contains(&place.base)) {
+                violation.blame -= 1;
+            }
+        }
         // One cause gives one finding: from here on the offending states are taken not to occur.
         for place in places {
             let mut content = self.read(&[place], facet, PLAIN);
@@ -214,7 +223,7 @@ impl<'u> Flow<'u> {
     pub(super) fn report(&mut self, mut finding: Finding, blame: usize, last_step: String) {
         let history = finding.path.len();
         finding.path.push(Step::new(finding.span, last_step));
-        self.violations.push(Violation { finding, depth: self.depth(), blame, history });
+        self.violations.push(Violation { finding, depth: self.depth(), blame, history, places: Vec::new() });
     }
 
     /// Leaves the store as it is where `pointer` is not null, and gives the one where it is.

@@ -5,10 +5,10 @@ use tagc_grammar::typed::{Body, Conversion, Expr, ExprKind, InitValue, Initializ
 use tagc_grammar::types::{FieldRef, TypeId, Types};
 
 use super::Inference;
-use super::cells::{Cell, Signature, Value};
 use crate::program::FunctionRef;
 use crate::qualifiers::Casts;
 use crate::qualifiers::annotation::Annotation;
+use crate::qualifiers::cells::{Cell, Signature, Value};
 use crate::qualifiers::solver::{Kind, Var, Why};
 use crate::qualifiers::subject::Subject;
 use crate::walk::Node;

@@ -4,8 +4,8 @@ use tagc_grammar::span::Span;
 use tagc_grammar::types::{TypeId, TypeKind};
 
 use super::Inference;
-use super::cells::{Cell, Signature, Value};
 use crate::qualifiers::annotation::{self, Annotation, Contract, Level};
+use crate::qualifiers::cells::{Cell, Signature, Value};
 use crate::qualifiers::lattice::Set;
 use crate::qualifiers::solver::{Kind, Why};
 use crate::qualifiers::subject::Subject;

@@ -1,6 +1,5 @@
 //! Flow-insensitive inference (chapter 3 of Foster's thesis): one pass over the program that writes down constraints.
 
-mod cells;
 mod code;
 mod declare;
 mod records;
@@ -11,13 +10,13 @@ use tagc_grammar::span::Span;
 use tagc_grammar::types::Types;
 
 use super::annotation::Annotation;
+use super::cells::{Cell, Cells, Signature};
 use super::declarations::Declarations;
 use super::lattice::Set;
 use super::solver::{Graph, Owner, SHARED};
 use super::subject::Subject;
 use crate::finding::Finding;
 use crate::program::{FunctionRef, ObjectRef};
-use cells::{Cell, Cells, Signature};
 use code::{Code, Place};
 
 struct Inference<'u> {

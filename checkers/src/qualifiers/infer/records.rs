@@ -6,14 +6,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use tagc_grammar::types::{FieldRef, RecordId, RecordKind, Types};
 
 use super::Inference;
-use super::cells::Cell;
 use crate::qualifiers::annotation::Annotation;
+use crate::qualifiers::cells::{Cell, RecordKey};
 use crate::qualifiers::solver::{Kind, SHARED, Var, Why};
 use crate::qualifiers::subject::Subject;
-
-/// A struct or union of the whole program.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) struct RecordKey(usize);
 
 /// A record with more scalars than this counts as one where it is a member.
 const MOST_LEAVES: usize = 1024;

@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 use tagc_grammar::span::Span;
 
 use super::Inference;
-use super::cells::{Cell, Entry, Shape, Signature};
 use crate::program::FunctionRef;
 use crate::qualifiers::annotation;
+use crate::qualifiers::cells::{Cell, Entry, Shape, Signature};
 use crate::qualifiers::solver::{Kind, SHARED, Var, Why};
 use crate::qualifiers::subject::Subject;
 

@@ -8,11 +8,10 @@
 
 use ena::unify::{InPlaceUnificationTable, UnifyKey};
 
-use super::records::RecordKey;
-use crate::qualifiers::solver::{Graph, Kind, SHARED, Var, Why};
+use super::solver::{Graph, Kind, SHARED, Var, Why};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Cell(u32);
+pub(crate) struct Cell(u32);
 
 impl UnifyKey for Cell {
     type Value = ();
@@ -30,15 +29,19 @@ impl UnifyKey for Cell {
     }
 }
 
+/// A struct or union of the whole program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct RecordKey(pub usize);
+
 /// A constant has neither part.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Value {
+pub(crate) struct Value {
     pub var: Option<Var>,
     pub pointee: Option<Cell>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Entry {
+pub(crate) struct Entry {
     pub read: Var,
     pub written: Var,
     /// What its content points to, if it has a cell of its own for that. It is equal to the class's.
@@ -48,7 +51,7 @@ pub(super) struct Entry {
 }
 
 #[derive(Clone)]
-pub(super) struct Signature {
+pub(crate) struct Signature {
     pub parameters: Vec<Cell>,
     pub result: Cell,
     pub rest: Option<Cell>,
@@ -67,7 +70,7 @@ impl Signature {
 
 /// All that a class of cells has been used as.
 #[derive(Clone, Default)]
-pub(super) struct Shape {
+pub(crate) struct Shape {
     pub pointee: Option<Cell>,
     pub signature: Option<Box<Signature>>,
     pub records: Vec<RecordKey>,
@@ -78,7 +81,7 @@ pub(super) struct Shape {
     pub shared: bool,
 }
 
-pub(super) struct Cells<'n> {
+pub(crate) struct Cells<'n> {
     pub graph: Graph<'n>,
     /// Whether a write through a pointer leaves the pointer's origin alone: unsound, and there to show that.
     covariant: bool,
