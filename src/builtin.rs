@@ -9,7 +9,7 @@ use tagc_grammar::suggest;
 use tagc_policies::compartments::{Compartments, Layout};
 use tagc_policies::config::Table;
 use tagc_policies::sif::{Flows, Sif};
-use tagc_policies::{MOST_POLICIES, Member, NoPolicy, Provenance, Qualifiers};
+use tagc_policies::{Exposure, Leaks, MOST_POLICIES, Member, Members, NoPolicy, Provenance, Qualifiers, Uninit};
 
 use crate::{Report, Run};
 
@@ -18,6 +18,10 @@ pub(crate) const POLICIES: &[(&str, &str)] = &[
     ("none", "No checks: C on a flat memory. Only what the machine cannot do ends the run."),
     ("pvi", "Memory safety (the default). A pointer keeps its object through casts to integers and back."),
     ("pnvi", "Memory safety. A pointer cast from an integer belongs to the object that it lands in."),
+    ("pnvi-ae-udi", "Memory safety as in ISO/IEC TS 6010. An integer reaches only the objects that were exposed."),
+    ("members", "An array that is a member of a struct bounds the pointers derived from it. Use it beside pvi."),
+    ("uninit", "Stops when an uninitialised value decides a branch, forms an address or leaves the program."),
+    ("leaks", "Stops at exit if there are heap objects that no global or live local can reach."),
     ("sif", "Secure information flow. Stops data on its way from a source to a sink that `--config` forbids."),
     (
         "compartments",
@@ -67,6 +71,10 @@ fn build(run: &Run<'_>, sources: &mut SourceMap) -> diagnostic::Result<Vec<Membe
         "none" => Ok(Member::new(NoPolicy)),
         "pvi" => Ok(Member::new(Provenance::PVI)),
         "pnvi" => Ok(Member::new(Provenance::PNVI)),
+        "pnvi-ae-udi" => Ok(Member::new(Exposure::default())),
+        "members" => Ok(Member::new(Members::new(program))),
+        "uninit" => Ok(Member::new(Uninit::new(program))),
+        "leaks" => Ok(Member::new(Leaks::new(program))),
         "sif" => Ok(Member::new(Sif::new(Flows::resolve(config_for(name, "[sif]")?, program)?))),
         "compartments" => {
             Ok(Member::new(Compartments::new(Layout::resolve(config_for(name, "[compartment.NAME]")?, program)?)))

@@ -3,15 +3,24 @@
 pub mod compartments;
 pub mod config;
 mod engines;
+mod exposure;
+mod leaks;
 mod library;
+mod members;
 mod none;
 mod provenance;
 mod qualifiers;
 pub mod sif;
 mod together;
+mod uninit;
+mod wording;
 
 pub use engines::{MOST_POLICIES, run_fast, run_step};
+pub use exposure::Exposure;
+pub use leaks::Leaks;
+pub use members::Members;
 pub use none::NoPolicy;
 pub use provenance::{Colour, Provenance};
 pub use qualifiers::Qualifiers;
 pub use together::{Combinable, Member, Tags, Together, Word};
+pub use uninit::Uninit;

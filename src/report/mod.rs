@@ -21,7 +21,7 @@ use crate::Program;
 pub enum Outcome {
     /// The program ended by itself.
     Exit,
-    /// It does not compile or link, or a setting is wrong. Nothing was run.
+    /// It does not compile or link, or a setting is wrong: nothing was run. Or a policy script has run into an error.
     Rejected,
     /// A policy stopped it.
     Failstop,
@@ -241,6 +241,7 @@ impl Report {
                         86,
                         Some(Failstop { policy, rule: rule.point.name(), call: rule.to_string() }),
                     ),
+                    Why::BrokenPolicy => (Outcome::Rejected, 85, None),
                     Why::Fault => (Outcome::Fault, 87, None),
                     Why::Limit | Why::Interrupted => (Outcome::Limit, 88, None),
                 };

@@ -31,7 +31,17 @@ fn prints_what_gcc_prints(name: &str, project: &Project, args: &[&str], options:
     });
 }
 
-const WAYS: &[&str] = &["--policy none", "--policy pvi", "--policy pnvi", "--policy pvi --engine step"];
+const WAYS: &[&str] = &[
+    "--policy none",
+    "--policy pvi",
+    "--policy pnvi",
+    "--policy pvi --engine step",
+    "--policy pnvi-ae-udi",
+    "--policy members",
+    "--policy uninit",
+    "--policy leaks",
+    "--policy pnvi-ae-udi --policy members --policy uninit --policy leaks --engine step",
+];
 
 #[test]
 #[ignore = "needs gcc and the crate libz-sys"]

@@ -124,7 +124,10 @@ pub enum Symbol {
 pub struct Field {
     /// The struct or union, as C spells it.
     pub record: String,
+    pub record_size: u64,
     pub name: String,
+    pub span: Span,
+    pub offset: u64,
     pub size: u64,
     pub is_array: bool,
     /// Whether nothing follows it in its record.

@@ -123,6 +123,9 @@ impl Linker<'_> {
             self.program.fields.push(core::Field {
                 record: types.record_name(member.record),
                 name: field.name.as_ref().map(Name::to_string).unwrap_or_default(),
+                record_size: record.size,
+                span: field.span,
+                offset: field.offset,
                 size: types.size(field.ty).unwrap_or(0),
                 is_array: types.is_array(field.ty),
                 is_last: record.fields.get(member.index as usize + 1).is_none_or(|next| next.offset == field.offset),

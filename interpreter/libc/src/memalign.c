@@ -51,7 +51,9 @@ void *mmap(void *addr, size_t length, int prot, int flags, int fd, off_t offset)
     errno = length ? ENOSYS : EINVAL;
     return MAP_FAILED;
   }
-  void *ptr = memalign(PAGE, whole_pages(length));
+  // Not through memalign: policies know by this function's name that the zeros are promised.
+  void *ptr = __tagc_malloc(whole_pages(length), PAGE);
+  if (!ptr) errno = ENOMEM;
   return ptr ? ptr : MAP_FAILED;
 }
 

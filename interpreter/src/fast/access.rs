@@ -14,6 +14,7 @@ impl<P: Policy> Engine<'_, '_, P> {
             && let Some((value, location)) = page.alike::<N>(offset)
         {
             let bits = page.load::<N>(offset);
+            self.machine.monitor.policy.operands(from.address, N as u64);
             let verdict = self.machine.monitor.load_alike_t::<N>(from.tag, value, location);
             return self.machine.about_access(verdict, Use::Read, from, N as u64).map(|tag| (bits, tag));
         }
@@ -26,6 +27,7 @@ impl<P: Policy> Engine<'_, '_, P> {
             && let Some((page, offset)) = self.machine.memory.aligned::<N>(to.address)
             && let Some((old, location)) = page.alike::<N>(offset)
         {
+            self.machine.monitor.policy.operands(to.address, N as u64);
             let verdict = self.machine.monitor.store_alike_t::<N>(to.tag, old, new, location);
             match verdict {
                 Ok((tag, Some(after))) => page.store::<N>(offset, bits, (old, location), (tag, after)),

@@ -9,7 +9,7 @@ use tagc_grammar::scalar::Scalar;
 use super::Engine;
 use super::bytecode::{Instr, Reg, Split, Three, Two, width};
 use super::registers::{RegisterFile, Window};
-use crate::machine::{Block, Fault, Memory, Object, Run, Value, World};
+use crate::machine::{Block, Fault, Object, Run, Value, World};
 use crate::policy::{FunctionId, Policy};
 
 impl<'p, P: Policy> Engine<'_, 'p, P> {
@@ -71,7 +71,7 @@ impl<'p, P: Policy> Engine<'_, 'p, P> {
                 let Op::Binary(op) = expr.op else { unreachable!("the note is the instruction's own") };
                 let (left, left_tag) = window.scalar(left, operands[0].scalar());
                 let (right, right_tag) = window.scalar(right, operands[1].scalar());
-                let tag = self.machine.monitor.binop_t(op, left_tag, right_tag)?;
+                let tag = self.machine.monitor.binop_on(op, (left as u64, left_tag), (right as u64, right_tag))?;
                 let bits = arith::binary(op, operands[0].scalar(), left, right).ok_or(Fault::DivisionByZero)?;
                 window.set_scalar(to, expr.scalar(), bits, tag);
             }
@@ -133,15 +133,16 @@ impl<'p, P: Policy> Engine<'_, 'p, P> {
         let (bits, tag) = window.scalar(from, source);
         let (bits, tag) = match expr.op {
             Op::Unary(op) => (arith::unary(op, source, bits), monitor.unop_t(op, tag)?),
-            Op::Field { field, offset } => (target.wrap(bits + u128::from(offset)), monitor.field_t(field, tag)?),
+            Op::Field { field, offset } => {
+                let address = (bits as u64).wrapping_add(offset);
+                (address.into(), monitor.field_t(field, address, tag)?)
+            }
             _ => {
                 let bits = arith::cast(source, target, bits);
                 match (source, target) {
                     (Scalar::Pointer, Scalar::Int { .. }) => (bits, monitor.pi_cast_t(tag)?),
-                    (Scalar::Int { .. }, Scalar::Pointer) => {
-                        (bits, monitor.ip_cast_t(tag, self.machine.memory.run(bits as u64, 1).2)?)
-                    }
-                    _ => (bits, monitor.cast_t(tag)?),
+                    (Scalar::Int { .. }, Scalar::Pointer) => (bits, self.machine.pointer_from(bits as u64, tag)?),
+                    _ => (bits, monitor.cast_t(bits as u64, target.size(), tag)?),
                 }
             }
         };
@@ -162,7 +163,7 @@ impl<'p, P: Policy> Engine<'_, 'p, P> {
         let (number, pointer) = (|index| window.get(arguments + index), |index| window.pointer(arguments + index));
         match primitive {
             Primitive::Malloc => {
-                let start = self.machine.malloc(client, number(0), number(1).0)?;
+                let start = self.machine.malloc(client, self.note(self.next).function, number(0), number(1).0)?;
                 window.set(to, start.address, start.tag);
             }
             Primitive::Free => self.machine.free(pointer(0), client.site)?,

@@ -122,7 +122,8 @@ impl<P: Policy> Cursor<'_, '_, '_, P> {
                 Instr::Function { to, id } => self.window.set(to, Program::function_address(id), self.engine.machine.monitor.fun_t(id)?),
                 Instr::Field { to, from, offset, id } => {
                     let (address, tag) = self.window.get(from);
-                    self.window.set(to, address.wrapping_add(offset as u64), self.engine.machine.monitor.field_t(id, tag)?);
+                    let address = address.wrapping_add(offset as u64);
+                    self.window.set(to, address, self.engine.machine.monitor.field_t(id, address, tag)?);
                 }
 
                 Instr::AddI(r) => self.binary(r, Add, |a, b| int(a.wrapping_add(b)))?,
@@ -199,14 +200,14 @@ impl<P: Policy> Cursor<'_, '_, '_, P> {
                     self.binary(three, BinaryOp::Insert { shift, width }, |a, b| wrap.apply(a & !mask | b << shift & mask))?;
                 }
 
-                Instr::CastI(r) => self.cast(r, int)?,
-                Instr::CastU(r) => self.cast(r, unsigned)?,
-                Instr::CastByte(r) => self.cast(r, |a| a & 0xff)?,
-                Instr::Cast(r, wrap) => self.cast(r, |a| wrap.apply(a))?,
-                Instr::CastSToD(r) => self.cast(r, |a| (a as i64 as f64).to_bits())?,
-                Instr::CastDToS(r, wrap) => self.cast(r, |a| truncate(a, wrap))?,
-                Instr::CastFToD(r) => self.cast(r, |a| f64::from(single(a)).to_bits())?,
-                Instr::CastDToF(r) => self.cast(r, |a| (double(a) as f32).to_bits().into())?,
+                Instr::CastI(r) => self.cast(r, 4, int)?,
+                Instr::CastU(r) => self.cast(r, 4, unsigned)?,
+                Instr::CastByte(r) => self.cast(r, 1, |a| a & 0xff)?,
+                Instr::Cast(r, wrap) => self.cast(r, 8 - wrap.spare / 8, |a| wrap.apply(a))?,
+                Instr::CastSToD(r) => self.cast(r, 8, |a| (a as i64 as f64).to_bits())?,
+                Instr::CastDToS(r, wrap) => self.cast(r, 8 - wrap.spare / 8, |a| truncate(a, wrap))?,
+                Instr::CastFToD(r) => self.cast(r, 8, |a| f64::from(single(a)).to_bits())?,
+                Instr::CastDToF(r) => self.cast(r, 4, |a| (double(a) as f32).to_bits().into())?,
                 Instr::PointerToInteger(Two { to, from }, wrap) => {
                     let (address, tag) = self.window.get(from);
                     self.window.set(to, wrap.apply(address), self.engine.machine.monitor.pi_cast_t(tag)?);
@@ -352,16 +353,17 @@ impl<P: Policy> Cursor<'_, '_, '_, P> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn cast(&mut self, Two { to, from }: Two, compute: impl FnOnce(u64) -> u64) -> Run<()> {
+    fn cast(&mut self, Two { to, from }: Two, size: u8, compute: impl FnOnce(u64) -> u64) -> Run<()> {
         let (bits, tag) = self.window.get(from);
-        self.window.set(to, compute(bits), self.engine.machine.monitor.cast_t(tag)?);
+        let bits = compute(bits);
+        self.window.set(to, bits, self.engine.machine.monitor.cast_t(bits, size.into(), tag)?);
         Ok(())
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn binary(&mut self, three: Three<impl Operand>, op: BinaryOp, compute: impl FnOnce(u64, u64) -> u64) -> Run<()> {
-        let ((left, left_tag), (right, right_tag)) = (self.window.get(three.left), three.right.get(self));
-        self.window.set(three.to, compute(left, right), self.engine.machine.monitor.binop_t(op, left_tag, right_tag)?);
+        let (left, right) = (self.window.get(three.left), three.right.get(self));
+        self.window.set(three.to, compute(left.0, right.0), self.engine.machine.monitor.binop_on(op, left, right)?);
         Ok(())
     }
 

@@ -15,6 +15,7 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
         let (mut bytes, mut values, mut locations) =
             ([0; WIDEST], [Default::default(); WIDEST], [Default::default(); WIDEST]);
         self.memory.cells(from.address, &mut bytes[..size], &mut values[..size], &mut locations[..size]);
+        self.monitor.policy.operands(from.address, size as u64);
         let verdict = self.monitor.coalesce_t(&values[..size]);
         let verdict = verdict.and_then(|value| self.monitor.load_t(from.tag, value, &locations[..size]));
         let tag = self.settle(verdict, Use::Read, from, size as u64, (from.address, size))?;
@@ -25,6 +26,7 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
         let (mut bytes, mut old, mut locations) =
             ([0; WIDEST], [Default::default(); WIDEST], [Default::default(); WIDEST]);
         self.memory.cells(to.address, &mut bytes[..size], &mut old[..size], &mut locations[..size]);
+        self.monitor.policy.operands(to.address, size as u64);
         let verdict = self.monitor.store_t(to.tag, &old[..size], tag, &mut locations[..size]);
         let tag = self.settle(verdict, Use::Write, to, size as u64, (to.address, size))?;
         self.memory.set_cells(to.address, &bits.to_le_bytes()[..size], tag, &locations[..size]);
@@ -33,6 +35,7 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
 
     /// Appends `size` bytes to `block`, each loaded on its own.
     pub fn load_block(&mut self, from: Pointer<P::Value>, size: u64, block: &mut Block<P::Value>) -> Run<()> {
+        self.monitor.policy.operands(from.address, size);
         let mut done = 0;
         while done < size {
             let address = from.address.wrapping_add(done);
@@ -57,6 +60,7 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
 
     /// Stores bytes with one tag, `offset` bytes into a write of `size` in all.
     fn store_run(&mut self, to: Pointer<P::Value>, size: u64, offset: u64, mut bytes: &[u8], new: P::Value) -> Run<()> {
+        self.monitor.policy.operands(to.address, size);
         let mut address = to.address.wrapping_add(offset);
         while !bytes.is_empty() {
             let (length, old, location) = self.memory.run(address, bytes.len() as u64);
@@ -97,9 +101,15 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
         Ok(())
     }
 
+    /// The tag of the pointer that is made from an integer.
+    pub fn pointer_from(&mut self, address: u64, tag: P::Value) -> Run<P::Value> {
+        let [before, location] = [address.wrapping_sub(1), address].map(|address| self.memory.run(address, 1).2);
+        self.monitor.ip_cast_t(tag, before, location)
+    }
+
     /// Which bytes a bulk operation touches depends on its size, as an element's address does on its index.
     fn spanning(&mut self, start: Pointer<P::Value>, size: P::Value) -> Run<Pointer<P::Value>> {
-        Ok(Pointer { tag: self.monitor.binop_t(BinaryOp::Offset { scale: 1 }, start.tag, size)?, ..start })
+        Ok(Pointer { tag: self.monitor.binop_on(BinaryOp::Offset { scale: 1 }, (0, start.tag), (0, size))?, ..start })
     }
 
     /// Lets `part` of an access go ahead if the policy allowed it and the memory is there.

@@ -35,6 +35,7 @@ pub enum Why {
     Fault,
     Limit,
     Interrupted,
+    BrokenPolicy,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -102,6 +103,7 @@ fn word(program: &Program, halt: Halt, stack: &[(FunctionId, Span)], scene: &dyn
             let failstop = Why::Failstop { policy: stop.policy.unwrap_or_default(), rule };
             match (stop.kind, access) {
                 (StopKind::Exhausted, _) => (Why::Limit, stop.message, None),
+                (StopKind::Broken, _) => (Why::BrokenPolicy, stop.message, None),
                 (StopKind::Violation, _) => (failstop, stop.message, access),
                 (StopKind::WrongObject, Some(access)) => {
                     (failstop, wrong_object(program, access, &scene(access)), Some(access))

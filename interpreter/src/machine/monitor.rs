@@ -172,16 +172,29 @@ impl<P: Policy, G: Log> Monitor<P, G> {
         )
     }
 
+    /// BinopT, for operands whose bits are at hand.
     #[inline(always)]
-    pub fn field_t(&mut self, field: FieldId, pointer: P::Value) -> Run<P::Value> {
+    pub fn binop_on(&mut self, op: BinaryOp, left: (u64, P::Value), right: (u64, P::Value)) -> Run<P::Value> {
+        if matches!(op, BinaryOp::And | BinaryOp::Or | BinaryOp::Shl | BinaryOp::Shr | BinaryOp::Offset { .. }) {
+            self.policy.operands(left.0, right.0);
+        }
+        self.binop_t(op, left.1, right.1)
+    }
+
+    /// `address` is the member's.
+    #[inline(always)]
+    pub fn field_t(&mut self, field: FieldId, address: u64, pointer: P::Value) -> Run<P::Value> {
+        self.policy.operands(address, 0);
         ask!(self, FieldT, self.policy.field_t(self.pc, field, pointer), [("pointer", Value(pointer))], |tag| [(
             "pointer",
             Value(tag)
         )])
     }
 
+    /// `bits` and `size` are the result's.
     #[inline(always)]
-    pub fn cast_t(&mut self, value: P::Value) -> Run<P::Value> {
+    pub fn cast_t(&mut self, bits: u64, size: usize, value: P::Value) -> Run<P::Value> {
+        self.policy.operands(bits, size as u64);
         ask!(self, CastT, self.policy.cast_t(self.pc, value), [("value", Value(value))], |tag| [("value", Value(tag))])
     }
 
@@ -194,11 +207,11 @@ impl<P: Policy, G: Log> Monitor<P, G> {
     }
 
     #[inline(always)]
-    pub fn ip_cast_t(&mut self, value: P::Value, location: P::Location) -> Run<P::Value> {
+    pub fn ip_cast_t(&mut self, value: P::Value, before: P::Location, location: P::Location) -> Run<P::Value> {
         ask!(
             self,
             IPCastT,
-            self.policy.ip_cast_t(self.pc, value, location),
+            self.policy.ip_cast_between_t(self.pc, value, before, location),
             [("value", Value(value)), ("location", Location(location))],
             |tag| [("pointer", Value(tag))]
         )

@@ -29,7 +29,7 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
                     }
                 };
                 // The pointer is its target plus an offset that is part of this global's own data.
-                let tag = self.monitor.binop_t(BinaryOp::Offset { scale: 1 }, target.tag, fresh.value)?;
+                let tag = self.monitor.binop_on(BinaryOp::Offset { scale: 1 }, (0, target.tag), (0, fresh.value))?;
                 let bytes = target.address.wrapping_add_signed(relocation.addend).to_le_bytes();
                 self.initialise(global.address + relocation.offset, &bytes, tag, fresh.location);
             }
@@ -118,8 +118,14 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
     }
 
     /// A new heap object, or address 0.
-    pub fn malloc(&mut self, client: Client, (size, size_tag): (u64, P::Value), align: u64) -> Run<Pointer<P::Value>> {
-        let allocation = Allocation { function: client.function, site: client.site, size };
+    pub fn malloc(
+        &mut self,
+        client: Client,
+        allocator: FunctionId,
+        (size, size_tag): (u64, P::Value),
+        align: u64,
+    ) -> Run<Pointer<P::Value>> {
+        let allocation = Allocation { function: client.function, site: client.site, size, allocator: Some(allocator) };
         let fresh = self.monitor.malloc_t(allocation, size_tag)?;
         let address = self.heap.allocate(allocation.size, align, fresh.pointer, allocation.site);
         if let Some(address) = address {

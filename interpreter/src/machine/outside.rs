@@ -90,6 +90,7 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
             site,
             unreachable: &[],
             args: &args,
+            params: call.params(),
         };
         let tag = self.monitor.host_t(&event, &inputs)?;
         let reply = world.perform(call, &args);
@@ -111,6 +112,7 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
             site,
             unreachable,
             args: &args,
+            params: &[Param::Number],
         };
         self.monitor.host_t(&event, &[vec![tag]]).err().unwrap_or_else(|| Halt::exit(status))
     }

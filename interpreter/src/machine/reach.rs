@@ -5,6 +5,7 @@ use crate::policy::{Allocation, Policy};
 
 impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
     /// The heap objects that nothing leads to from the globals, the `locals` or the values of the private `variables`.
+    /// Those that another of them points to come last, and otherwise the addresses rise.
     ///
     /// Any eight bytes that hold an address in an object, or just past it, count as a pointer to it.
     pub fn unreachable(&self, locals: Vec<Object<P::Value>>, variables: Vec<u64>) -> Vec<Allocation> {
@@ -12,45 +13,55 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
             self.lasting_objects().partition(|object| matches!(object.origin, Origin::Heap(_)));
         open.extend(locals);
         heap.sort_by_key(|object| object.start.address);
-        let mut reached = vec![false; heap.len()];
         let span = heap.first().map_or(0, |first| first.start.address)..=self.heap.top();
+        let find = |address: u64| {
+            let after = span.contains(&address).then(|| heap.partition_point(|object| object.start.address <= address));
+            after?.checked_sub(1).filter(|&index| address - heap[index].start.address <= heap[index].size)
+        };
+        let mut reached = vec![false; heap.len()];
         let mut follow = |address: u64, open: &mut Vec<_>| {
-            if span.contains(&address)
-                && let Some(index) = heap.partition_point(|object| object.start.address <= address).checked_sub(1)
-                && address - heap[index].start.address <= heap[index].size
+            if let Some(index) = find(address)
                 && !std::mem::replace(&mut reached[index], true)
             {
                 open.push(heap[index]);
             }
         };
         variables.into_iter().for_each(|address| follow(address, &mut open));
-        let mut bytes = Vec::new();
         while let Some(object) = open.pop() {
-            let (mut done, mut word) = (0, 0u64);
-            while done < object.size {
-                let address = object.start.address + done;
-                let (length, ..) = self.memory.run(address, object.size - done);
-                bytes.clear();
-                // Of a run of zeros only the first few can finish a pointer.
-                self.memory.read(
-                    address,
-                    if self.memory.is_blank(address) { length.min(8) } else { length },
-                    &mut bytes,
-                );
-                for (at, &byte) in (done..).zip(&bytes) {
-                    word = word >> 8 | u64::from(byte) << 56;
-                    if at >= 7 {
-                        follow(word, &mut open);
-                    }
-                }
-                done += length as u64;
-            }
+            self.each_word(object, &mut |word| follow(word, &mut open));
         }
-        let lost = heap.iter().zip(reached).filter(|&(_, reached)| !reached);
-        lost.filter_map(|(object, _)| match object.origin {
-            Origin::Heap(site) => Some(Allocation { function: None, site, size: object.size }),
+
+        let mut lost: Vec<_> = (0..heap.len()).filter(|&index| !reached[index]).collect();
+        let mut held = vec![false; heap.len()];
+        for &holder in &lost {
+            self.each_word(heap[holder], &mut |word| {
+                find(word).into_iter().filter(|&index| index != holder).for_each(|index| held[index] = true);
+            });
+        }
+        lost.sort_by_key(|&index| held[index]);
+        let allocation = |index: usize| match heap[index].origin {
+            Origin::Heap(site) => Some(Allocation { function: None, site, size: heap[index].size, allocator: None }),
             _ => None,
-        })
-        .collect()
+        };
+        lost.into_iter().filter_map(allocation).collect()
+    }
+
+    /// Shows `visit` the eight bytes at each offset of an object, but for those in long runs of zeros.
+    fn each_word(&self, object: Object<P::Value>, visit: &mut dyn FnMut(u64)) {
+        let (mut done, mut word, mut bytes) = (0, 0u64, Vec::new());
+        while done < object.size {
+            let address = object.start.address + done;
+            let (length, ..) = self.memory.run(address, object.size - done);
+            bytes.clear();
+            // Of a run of zeros only the first few can finish a pointer.
+            self.memory.read(address, if self.memory.is_blank(address) { length.min(8) } else { length }, &mut bytes);
+            for (at, &byte) in (done..).zip(&bytes) {
+                word = word >> 8 | u64::from(byte) << 56;
+                if at >= 7 {
+                    visit(word);
+                }
+            }
+            done += length as u64;
+        }
     }
 }

@@ -3,7 +3,7 @@
 use tagc_grammar::core::{FunctionId, Label};
 use tagc_grammar::span::Span;
 
-use crate::host::{Arg, Channel};
+use crate::host::{Arg, Channel, Param};
 
 /// A place in the user's own source. While the C library runs, it is the call that entered the library.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -65,6 +65,8 @@ pub struct Allocation {
     pub site: Site,
     /// The size in bytes.
     pub size: u64,
+    /// The function of the C library that asks the machine, such as `malloc` or `calloc`. MallocT is always told.
+    pub allocator: Option<FunctionId>,
 }
 
 /// What lies at the address that `free` was given.
@@ -132,9 +134,10 @@ pub struct HostEvent<'a> {
     /// The user's call that led here.
     pub site: Site,
     /// At `exit`, for a policy that [wants](super::Policy::wants_unreachable) them: the heap objects that no chain of
-    /// addresses leads to from a global or a live local, by rising address.
+    /// addresses leads to from a global or a live local. Those that another of them leads to come last.
     pub unreachable: &'a [Allocation],
     pub(crate) args: &'a [Arg],
+    pub(crate) params: &'a [Param],
 }
 
 impl HostEvent<'_> {
@@ -144,6 +147,11 @@ impl HostEvent<'_> {
             Arg::Data(bytes) => Some(bytes),
             Arg::Number(_) => None,
         }
+    }
+
+    /// Whether an argument is a string or a buffer, so that the first of its tags is that of the pointer to it.
+    pub fn is_buffer(&self, index: usize) -> bool {
+        self.params.get(index).is_some_and(|param| *param != Param::Number)
     }
 
     /// An argument that is an integer.

@@ -8,7 +8,7 @@ mod stop;
 use std::fmt;
 
 pub use context::{Allocation, Argument, Branch, Call, Freed, Fresh, HostEvent, Local, Site, Variable};
-pub use names::Names;
+pub use names::{Field, Names};
 pub use points::{ControlPoint, ControlPoints};
 pub use stop::Stop;
 pub(crate) use stop::StopKind;
@@ -134,6 +134,19 @@ pub trait Policy {
     #[inline]
     fn ip_cast_t(&mut self, pc: Self::Pc, value: Self::Value, location: Self::Location) -> Verdict<Self::Value> {
         Ok(value)
+    }
+
+    /// IPCastT, for a policy that also needs the tag of the byte before that address.
+    #[doc(hidden)]
+    #[inline]
+    fn ip_cast_between_t(
+        &mut self,
+        pc: Self::Pc,
+        value: Self::Value,
+        before: Self::Location,
+        location: Self::Location,
+    ) -> Verdict<Self::Value> {
+        self.ip_cast_t(pc, value, location)
     }
 
     /// CoalesceT: one scalar is loaded from bytes whose tags are not all the same. By default, the first byte's.
@@ -327,6 +340,17 @@ pub trait Policy {
         let first = inputs.iter().flatten().copied().find(|&tag| tag != Self::Value::default());
         Ok(first.filter(|_| event.channel == Channel::None).unwrap_or_default())
     }
+
+    /// Tells the numbers that the next rule is about.
+    ///
+    /// - CoalesceT, LoadT, StoreT: the address and the size of the whole access.
+    /// - FieldT: the address of the member, and 0.
+    /// - CastT: the low bits of the result, and its size.
+    /// - BinopT for `&`, `|`, the shifts and `Offset`, unless it is harmless: the low bits of the operands. They are 0
+    ///   for an `Offset` of the machine's own.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn operands(&mut self, first: u64, second: u64) {}
 
     /// Whether HostT wants [`HostEvent::unreachable`] when the program exits. Finding that takes a pass over memory.
     fn wants_unreachable(&self) -> bool {

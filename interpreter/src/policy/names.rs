@@ -1,12 +1,34 @@
 //! The program's identifiers, for policies that are configured by name.
 
-use tagc_grammar::core::{FunctionId, GlobalId, Program, Type};
+use tagc_grammar::core::{FieldId, FunctionId, GlobalId, ObjectKind, Program, Type};
 
 use super::{Local, Site, Variable};
 
 /// The names in a linked program. An id must come from the same program.
 #[derive(Clone, Copy)]
 pub struct Names<'p>(&'p Program);
+
+/// A member of a struct or union.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Field<'p> {
+    /// The struct or union, as C spells it.
+    pub record: &'p str,
+    /// The size of that in bytes.
+    pub record_size: u64,
+    /// The member's name, which may be empty.
+    pub name: &'p str,
+    /// Where it is declared.
+    pub site: Site,
+    /// How many bytes lie before it.
+    pub offset: u64,
+    /// The size of its type in bytes.
+    pub size: u64,
+    /// Whether it is an array.
+    pub is_array: bool,
+    /// Whether no member lies after it, as holds for every member of a union.
+    pub is_last: bool,
+}
 
 impl<'p> Names<'p> {
     #[doc(hidden)]
@@ -83,6 +105,40 @@ impl<'p> Names<'p> {
     /// A private variable's name.
     pub fn variable(self, variable: Variable) -> &'p str {
         &self.0.function(variable.function).variables[variable.index].name
+    }
+
+    /// Where a local is declared, and whether the program is the one to fill it: the machine fills that of `...`.
+    #[doc(hidden)]
+    pub fn local_site(self, function: FunctionId, index: usize) -> (Site, bool) {
+        let object = &self.0.function(function).objects[index];
+        (Site(object.span), object.kind != ObjectKind::Varargs)
+    }
+
+    /// Where a private variable is declared, and its size in bytes.
+    #[doc(hidden)]
+    pub fn variable_site(self, function: FunctionId, index: usize) -> (Site, u64) {
+        let variable = &self.0.function(function).variables[index];
+        (Site(variable.span), variable.ty.size())
+    }
+
+    /// Every member that the program's code selects.
+    pub fn fields(self) -> impl ExactSizeIterator<Item = FieldId> + use<> {
+        (0..self.0.fields.len()).map(FieldId::new)
+    }
+
+    /// What is known of a member.
+    pub fn field(self, id: FieldId) -> Field<'p> {
+        let field = &self.0.fields[id.index()];
+        Field {
+            record: &field.record,
+            record_size: field.record_size,
+            name: &field.name,
+            site: Site(field.span),
+            offset: field.offset,
+            size: field.size,
+            is_array: field.is_array,
+            is_last: field.is_last,
+        }
     }
 
     /// Every global, static local and string literal.

@@ -20,6 +20,7 @@ pub(crate) enum StopKind {
     Violation,
     WrongObject,
     Exhausted,
+    Broken,
 }
 
 impl Stop {
@@ -42,6 +43,13 @@ impl Stop {
         Self::of(StopKind::Exhausted, message.into())
     }
 
+    /// The policy itself is in error, as a script may be. The outcome is `rejected`.
+    #[doc(hidden)]
+    #[cold]
+    pub fn broken(message: impl Into<String>) -> Self {
+        Self::of(StopKind::Broken, message.into())
+    }
+
     fn of(kind: StopKind, message: String) -> Self {
         Self(Box::new(StopDetails { kind, message, notes: Vec::new(), policy: None, site: None }))
     }
@@ -54,7 +62,7 @@ impl Stop {
 
     /// Whether this is a violation, and not a limit.
     pub fn is_violation(&self) -> bool {
-        self.0.kind != StopKind::Exhausted
+        matches!(self.0.kind, StopKind::Violation | StopKind::WrongObject)
     }
 
     /// Adds a remark about a place in the source.

@@ -7,7 +7,7 @@ use tagc_grammar::core::{Expr, Op, Program, Type, VariableId};
 use tagc_grammar::scalar::Scalar;
 
 use super::{Control, Pending, Rule, State};
-use crate::machine::{Block, Fault, Memory, Pointer, Run, Value, World};
+use crate::machine::{Block, Fault, Pointer, Run, Value, World};
 use crate::policy::{Branch, Policy, Variable};
 
 impl<'p, P: Policy> State<'p, P> {
@@ -141,7 +141,7 @@ impl<'p, P: Policy> State<'p, P> {
             Op::Binary(op) => {
                 self.fire(Rule::Binop);
                 let ((left, left_tag), (right, right_tag)) = (self.take_operand().scalar(), last.scalar());
-                let tag = self.machine.monitor.binop_t(op, left_tag, right_tag)?;
+                let tag = self.machine.monitor.binop_on(op, (left as u64, left_tag), (right as u64, right_tag))?;
                 let bits = arith::binary(op, expr.operands[0].scalar(), left, right).ok_or(Fault::DivisionByZero)?;
                 Ok(Value::Scalar(bits, tag))
             }
@@ -149,7 +149,7 @@ impl<'p, P: Policy> State<'p, P> {
             Op::Field { field, offset } => {
                 self.fire(Rule::Field);
                 let Pointer { address, tag } = last.pointer().plus(offset);
-                Ok(Pointer { address, tag: self.machine.monitor.field_t(field, tag)? }.into())
+                Ok(Pointer { address, tag: self.machine.monitor.field_t(field, address, tag)? }.into())
             }
             _ => unreachable!("every other operator has a rule of its own"),
         }
@@ -190,12 +190,11 @@ impl<'p, P: Policy> State<'p, P> {
             }
             (Scalar::Int { .. }, Scalar::Pointer) => {
                 self.fire(Rule::IntegerToPointer);
-                let (_, _, location) = self.machine.memory.run(bits as u64, 1);
-                self.machine.monitor.ip_cast_t(tag, location)
+                self.machine.pointer_from(bits as u64, tag)
             }
             _ => {
                 self.fire(Rule::Cast);
-                self.machine.monitor.cast_t(tag)
+                self.machine.monitor.cast_t(bits as u64, to.size(), tag)
             }
         }?;
         Ok(Value::Scalar(bits, tag))

@@ -20,7 +20,7 @@ impl<'p, P: Policy> State<'p, P> {
         Ok(Control::Value(match primitive {
             Primitive::Malloc => {
                 self.fire(Rule::Malloc);
-                self.machine.malloc(client, number(0), number(1).0)?.into()
+                self.machine.malloc(client, self.current.id, number(0), number(1).0)?.into()
             }
             Primitive::Free => {
                 self.fire(Rule::Free);

@@ -14,7 +14,8 @@ use tagc_interpreter::policy::{
 
 use crate::Provenance;
 pub use words::{Combinable, Word};
-use words::{Defaults, Erased, Words};
+pub(crate) use words::{Defaults, Habits};
+use words::{Erased, Words};
 
 /// The rules that take a PC tag, some context and some value tags, and give one tag.
 macro_rules! plain_rules {
@@ -51,6 +52,7 @@ pub struct Member {
     constant: u32,
     /// By control point.
     attention: [Attention; POINTS],
+    habits: Habits,
     /// `pvi` and `pnvi` are in most combinations and look at every pointer, so the busiest of their rules, which
     /// keep no state, are called directly.
     direct: Option<Provenance>,
@@ -77,7 +79,8 @@ impl Member {
             point => Attention { always: (!calm.contains(point)).into(), pc: !0, tags: !0 },
         });
         let direct = (&policy as &dyn std::any::Any).downcast_ref().cloned();
-        Self { constant: policy.const_t().pack(), policy: Box::new(Words(policy)), attention, direct, whole: true }
+        let (constant, habits) = (policy.const_t().pack(), policy.habits());
+        Self { constant, habits, policy: Box::new(Words(policy)), attention, direct, whole: true }
     }
 
     /// Answers at `point` as the default rule does, for a test that must be seen to fail. The point is one of the
@@ -97,6 +100,21 @@ impl Member {
     fn skips(&self, point: ControlPoint, pc: u32, tags: u32) -> bool {
         let attention = self.attention[point as usize];
         attention.always | pc & attention.pc | tags & attention.tags == 0
+    }
+
+    /// Whether the answer is the default one, because the pointer is the location's own.
+    #[inline(always)]
+    fn owns(&self, pointer: u32, location: u32) -> bool {
+        self.habits.colours && pointer == location && pointer != 0
+    }
+
+    /// The policy, ready for a rule that is about these numbers.
+    #[inline(always)]
+    fn told(&mut self, (first, second): (u64, u64)) -> &mut dyn Erased {
+        if self.habits.operands {
+            self.policy.operands(first, second);
+        }
+        &mut *self.policy
     }
 
     /// Gives the member to ask instead, or else the stop.
@@ -150,6 +168,8 @@ pub struct Together<const N: usize> {
     /// When the run goes on after a violation: what answers in place of the policy that refused.
     stand_in: Option<Member>,
     forgiven: Vec<Stop>,
+    /// They are passed on only to a policy that is then asked.
+    operands: (u64, u64),
 }
 
 impl<const N: usize> Together<N> {
@@ -163,6 +183,7 @@ impl<const N: usize> Together<N> {
             name,
             stand_in: None,
             forgiven: Vec::new(),
+            operands: (0, 0),
         }
     }
 
@@ -219,11 +240,23 @@ fn part<const N: usize>(tags: &[Tags<N>], index: usize) -> [u32; WIDEST] {
     std::array::from_fn(|byte| tags.get(byte).map_or(0, |tags| tags.0[index]))
 }
 
+/// The answer that [`Habits::plain_pointers`] promises, if it does.
+macro_rules! plain_offset {
+    (BinopT, $member:ident, $op:ident, $left:ident, $right:ident) => {
+        (matches!($op, BinaryOp::Offset { .. }) && $left != 0 && $left & !$member.habits.plain_pointers | $right == 0)
+            .then_some($left)
+    };
+    ($($other:tt)*) => {
+        None
+    };
+}
+
 macro_rules! ask_each {
     ($($point:ident: $rule:ident($($context:ident: $ty:ty)?; $($tag:ident),*) -> $answer:ident,)*) => {$(
         #[cfg_attr(debug_assertions, inline(never))]
         #[cfg_attr(not(debug_assertions), inline)]
         fn $rule(&mut self, pc: Tags<N>, $($context: $ty,)? $($tag: Tags<N>),*) -> Verdict<Tags<N>> {
+            let operands = self.operands;
             let [answer] = self.each(|member, index| {
                 let pc = pc.0[index];
                 $(let $tag = $tag.0[index];)*
@@ -233,7 +266,14 @@ macro_rules! ask_each {
                 if ControlPoint::$point == ControlPoint::BinopT && let Some(direct) = &mut member.direct {
                     return Ok([direct.$rule((), $($context,)? $(Word::unpack($tag)),*)?.pack()]);
                 }
-                Ok([member.policy.$rule(pc, $($context,)? $($tag),*)?])
+                if let Some(pointer) = plain_offset!($point, member, $($context,)? $($tag),*) {
+                    return Ok([pointer]);
+                }
+                let policy = match ControlPoint::$point {
+                    ControlPoint::BinopT | ControlPoint::FieldT | ControlPoint::CastT => member.told(operands),
+                    _ => &mut *member.policy,
+                };
+                Ok([policy.$rule(pc, $($context,)? $($tag),*)?])
             })?;
             Ok(answer)
         }
@@ -264,22 +304,43 @@ impl<const N: usize> Policy for Together<N> {
 
     plain_rules!(ask_each);
 
-    fn ip_cast_t(&mut self, pc: Tags<N>, value: Tags<N>, location: Tags<N>) -> Verdict<Tags<N>> {
-        self.each(|member, at| Ok([member.policy.ip_cast_t(pc.0[at], value.0[at], location.0[at])?])).map(|[tags]| tags)
+    fn ip_cast_between_t(
+        &mut self,
+        pc: Tags<N>,
+        value: Tags<N>,
+        before: Tags<N>,
+        location: Tags<N>,
+    ) -> Verdict<Tags<N>> {
+        self.each(|member, at| {
+            Ok([member.policy.ip_cast_between_t(pc.0[at], value.0[at], before.0[at], location.0[at])?])
+        })
+        .map(|[tags]| tags)
+    }
+
+    #[inline(always)]
+    fn operands(&mut self, first: u64, second: u64) {
+        self.operands = (first, second);
     }
 
     fn coalesce_t(&mut self, pc: Tags<N>, values: &[Tags<N>]) -> Verdict<Tags<N>> {
+        let operands = self.operands;
         let [tags] = self.each(|member, at| match &part(values, at)[..values.len()] {
             // Alone, this policy would not have been asked.
             [first, rest @ ..] if rest.iter().all(|tag| tag == first) => Ok([*first]),
-            own => Ok([member.policy.coalesce_t(pc.0[at], own)?]),
+            own => Ok([member.told(operands).coalesce_t(pc.0[at], own)?]),
         })?;
         Ok(tags)
     }
 
     fn load_t(&mut self, pc: Tags<N>, pointer: Tags<N>, value: Tags<N>, locations: &[Tags<N>]) -> Verdict<Tags<N>> {
+        let operands = self.operands;
         let ask = |member: &mut Member, at: usize| {
-            Ok([member.policy.load_t(pc.0[at], pointer.0[at], value.0[at], &part(locations, at)[..locations.len()])?])
+            Ok([member.told(operands).load_t(
+                pc.0[at],
+                pointer.0[at],
+                value.0[at],
+                &part(locations, at)[..locations.len()],
+            )?])
         };
         self.each(ask).map(|[tags]| tags)
     }
@@ -292,6 +353,7 @@ impl<const N: usize> Policy for Together<N> {
         value: Tags<N>,
         location: Tags<N>,
     ) -> Verdict<Tags<N>> {
+        let operands = self.operands;
         let [tags] = self.each(|member, at| {
             let (pc, pointer, value, location) = (pc.0[at], pointer.0[at], value.0[at], location.0[at]);
             if let Some(direct) = &mut member.direct {
@@ -299,10 +361,10 @@ impl<const N: usize> Policy for Together<N> {
                     .load_t((), Word::unpack(pointer), Word::unpack(value), &[Word::unpack(location)])?
                     .pack()]);
             }
-            if member.skips(ControlPoint::LoadT, pc, pointer | value | location) {
+            if member.skips(ControlPoint::LoadT, pc, pointer | value | location) || member.owns(pointer, location) {
                 return Ok([value]);
             }
-            Ok([member.policy.load_alike(pc, pointer, value, location)?])
+            Ok([member.told(operands).load_alike(pc, pointer, value, location)?])
         })?;
         Ok(tags)
     }
@@ -315,10 +377,16 @@ impl<const N: usize> Policy for Together<N> {
         new: Tags<N>,
         locations: &mut [Tags<N>],
     ) -> Verdict<Tags<N>> {
+        let operands = self.operands;
         let ask = |member: &mut Member, at: usize| {
             let (mut own, size) = (part(locations, at), locations.len());
-            let tag =
-                member.policy.store_t(pc.0[at], pointer.0[at], &part(old, at)[..size], new.0[at], &mut own[..size])?;
+            let tag = member.told(operands).store_t(
+                pc.0[at],
+                pointer.0[at],
+                &part(old, at)[..size],
+                new.0[at],
+                &mut own[..size],
+            )?;
             locations.iter_mut().zip(own).for_each(|(tags, tag)| tags.0[at] = tag);
             Ok([tag])
         };
@@ -334,6 +402,7 @@ impl<const N: usize> Policy for Together<N> {
         location: Tags<N>,
         _: &mut Vec<Tags<N>>,
     ) -> Verdict<(Tags<N>, Option<Tags<N>>)> {
+        let operands = self.operands;
         let [tags, location] = self.each(|member, at| {
             let (pc, pointer, old, new, location) = (pc.0[at], pointer.0[at], old.0[at], new.0[at], location.0[at]);
             if let Some(direct) = &mut member.direct {
@@ -341,10 +410,11 @@ impl<const N: usize> Policy for Together<N> {
                     direct.store_t((), Word::unpack(pointer), &[], Word::unpack(new), &mut [Word::unpack(location)])?;
                 return Ok([tag.pack(), location]);
             }
-            if member.skips(ControlPoint::StoreT, pc, pointer | old | new | location) {
+            if member.skips(ControlPoint::StoreT, pc, pointer | old | new | location) || member.owns(pointer, location)
+            {
                 return Ok([new, location]);
             }
-            member.policy.store_alike(pc, pointer, old, new, location)
+            member.told(operands).store_alike(pc, pointer, old, new, location)
         })?;
         Ok((tags, Some(location)))
     }

@@ -11,7 +11,9 @@ use super::{WIDEST, plain_rules};
 
 /// A tag that fits in 32 bits. The default tag packs to 0.
 pub trait Word: Tag {
+    /// The tag as a number.
     fn pack(self) -> u32;
+    /// The tag that `pack` made this number of.
     fn unpack(word: u32) -> Self;
 }
 
@@ -21,6 +23,16 @@ impl Word for () {
     }
 
     fn unpack(_: u32) {}
+}
+
+impl Word for bool {
+    fn pack(self) -> u32 {
+        self.into()
+    }
+
+    fn unpack(word: u32) -> Self {
+        word != 0
+    }
 }
 
 impl Word for u32 {
@@ -47,6 +59,22 @@ pub trait Combinable: Policy<Value: Word, Location: Word, Pc: Word> + Clone + 's
     fn calm(&self) -> ControlPoints {
         ControlPoints::NONE
     }
+
+    #[doc(hidden)]
+    fn habits(&self) -> Habits {
+        Habits::default()
+    }
+}
+
+/// What else decides when a policy is called.
+#[derive(Clone, Copy, Default)]
+pub struct Habits {
+    /// It needs [`Policy::operands`].
+    pub operands: bool,
+    /// LoadT and StoreT answer as the default rule does if the pointer tag is the location's, and not the default.
+    pub colours: bool,
+    /// An `Offset` by an index with the default tag keeps the pointer's tag, if that has no other bits than these.
+    pub plain_pointers: u32,
 }
 
 pub(super) trait Erased: Policy<Value = u32, Location = u32, Pc = u32> {
@@ -59,7 +87,7 @@ pub(super) trait Erased: Policy<Value = u32, Location = u32, Pc = u32> {
 
 /// The default rules.
 #[derive(Clone)]
-pub(super) struct Defaults;
+pub(crate) struct Defaults;
 
 impl Combinable for Defaults {}
 
@@ -150,8 +178,12 @@ impl<P: Combinable> Policy for Words<P> {
 
     plain_rules!(unpack_and_ask);
 
-    fn ip_cast_t(&mut self, pc: u32, value: u32, location: u32) -> Verdict<u32> {
-        self.0.ip_cast_t(tag(pc), tag(value), tag(location)).map(Word::pack)
+    fn ip_cast_between_t(&mut self, pc: u32, value: u32, before: u32, location: u32) -> Verdict<u32> {
+        self.0.ip_cast_between_t(tag(pc), tag(value), tag(before), tag(location)).map(Word::pack)
+    }
+
+    fn operands(&mut self, first: u64, second: u64) {
+        self.0.operands(first, second);
     }
 
     fn coalesce_t(&mut self, pc: u32, values: &[u32]) -> Verdict<u32> {
