@@ -135,8 +135,10 @@ fn speed() {
 fn policies() {
     write("sif.toml", CONFIG);
     write("compartments.toml", "[compartment.program]\nfunctions = [\"*\"]\nglobals = [\"*\"]\nexports = [\"main\"]\n");
-    let rows =
-        std::env::var("TAGC_POLICIES").unwrap_or_else(|_| "pnvi,sif,compartments,pvi+sif,pvi+compartments".to_owned());
+    // Lua's `string.format` passes formats from its script to `snprintf`, which the built-in prelude forbids.
+    write("lenient.h", "int snprintf($_1_2 char *, unsigned long, const $_1 char *, $_1 ...);\n");
+    let rows = std::env::var("TAGC_POLICIES")
+        .unwrap_or_else(|_| "pnvi,sif,compartments,qualifiers,pvi+sif,pvi+compartments".to_owned());
     let workloads = workloads();
     heading(
         &[
@@ -153,6 +155,7 @@ fn policies() {
     for row in rows.split(',') {
         let option = |name: &str| match outside::scratch().join(name).with_extension("toml") {
             config if config.exists() => format!("--policy {name} --config {name}.toml "),
+            _ if name == "qualifiers" => "--policy qualifiers --prelude lenient.h ".to_owned(),
             _ => format!("--policy {name} "),
         };
         let ratios: Vec<f64> = seconds(&row.split('+').map(option).collect::<String>())

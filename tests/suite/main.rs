@@ -1,6 +1,7 @@
 //! The tests of the whole product. They are one binary, so that they are linked once.
 
 mod command_line;
+mod constness;
 mod csmith;
 mod engines;
 mod expressions;

@@ -230,9 +230,10 @@ impl<'n> Cells<'n> {
         if a != b {
             let (first, second) = (self.entry(a), self.entry(b));
             self.graph.edge(first.read, second.read, kind, why);
-            self.graph.edge(second.read, first.read, Kind::Alias, why);
-            self.graph.edge(first.written, second.written, Kind::Alias, why);
-            self.graph.edge(second.written, first.written, Kind::Alias, why);
+            let alias = if kind == Kind::Guess { kind } else { Kind::Alias };
+            self.graph.edge(second.read, first.read, alias, why);
+            self.graph.edge(first.written, second.written, alias, why);
+            self.graph.edge(second.written, first.written, alias, why);
             self.merge(a, b, kind, why);
         }
     }

@@ -75,3 +75,14 @@ void signatures(void) {
   untainted_only(1, a, 2);
   untainted_only(1, a, b); // here
 }
+
+void each(int (*print)(const char *, ...), char *s) {
+  print(s); // here
+}
+char *apply(char *(*f)(char *), char *s) { return f(s); }
+void callbacks(void) {
+  each(printf, "clean");
+  each(printf, getenv("A"));
+  apply(same, getenv("A"));
+  printf(apply(same, "clean"));
+}

@@ -61,5 +61,8 @@ void idioms(int n) {
   fputs("", global.file);
   open_into(&f);
   if (f) fputs("", f);
+  f = tmpfile();
+  int opened = f != NULL;
+  if (opened) fclose(f);
   fflush(NULL);
 }

@@ -181,7 +181,8 @@ impl<'u> Flow<'u> {
         span: Span,
     ) -> (Exits, Content) {
         self.spend(self.store.entries.len());
-        let situation = (function, self.depth(), arguments.to_vec(), self.store.clone());
+        let before = self.store.clone();
+        let situation = (function, self.depth(), arguments.to_vec(), before.clone());
         let known = self.summaries.get(&situation).filter(|_| self.restrictions.is_empty()).cloned();
         let summary = known.unwrap_or_else(|| {
             let (allocations, chain) = (self.allocations, self.chain(site));
@@ -195,6 +196,16 @@ impl<'u> Flow<'u> {
         self.store = Store::default();
         let (depth, name) = (self.depth(), self.declarations.name(function));
         let mut exits = summary.exits.clone();
+        for (key, content) in exits.iter_mut().flat_map(|exit| &mut exit.1.entries) {
+            let old = before.entries.get(key).map_or(Set::EMPTY, Content::qualifiers);
+            for state in content.states.iter_mut().filter(|state| !old.contains(state.qualifier)) {
+                let step = Step::new(
+                    span,
+                    format!("it is `{}` after this call to `{name}`", self.lattice.name(state.qualifier)),
+                );
+                state.history = self.remember(step, Some(state.history));
+            }
+        }
         for mut violation in summary.violations.iter().cloned() {
             if violation.depth > depth && violation.blame <= depth {
                 violation.finding.path.insert(violation.history, Step::new(span, format!("`{name}` is called")));

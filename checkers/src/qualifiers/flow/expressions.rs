@@ -115,6 +115,14 @@ impl<'u> Flow<'u> {
                 }
                 value
             }
+            ExprKind::Unary(UnaryOp::Not, operand) => {
+                self.value(operand);
+                Content::default()
+            }
+            // A later test of this truth value is as good as one of the pointer.
+            ExprKind::Binary(BinaryOp::Ne, operand, right) if constant(types, right) == Some(0) => {
+                Content::pointing(self.value(operand).targets)
+            }
             ExprKind::Unary(_, operand) => Content::pointing(self.value(operand).targets),
             ExprKind::Binary(op, left, right) if !op.is_comparison() => {
                 let targets = [self.value(left).targets, self.value(right).targets].concat();

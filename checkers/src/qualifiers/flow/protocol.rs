@@ -44,7 +44,7 @@ pub(super) fn facet(level: &Level) -> Facet {
 }
 
 impl<'u> Flow<'u> {
-    fn remember(&mut self, step: Step, before: Option<usize>) -> usize {
+    pub(super) fn remember(&mut self, step: Step, before: Option<usize>) -> usize {
         self.histories.push((step, before));
         self.histories.len() - 1
     }

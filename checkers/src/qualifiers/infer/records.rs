@@ -117,17 +117,17 @@ impl Inference<'_> {
                 "it is read as another member of",
                 Subject::Other("this union"),
             );
-            self.overlay(record.leaves.clone(), why);
+            self.overlay(record.leaves.clone(), Kind::Alias, why);
         }
         self.records.all[key.0].2 = Some(record);
     }
 
-    fn overlay(&mut self, mut leaves: Vec<Leaf>, why: Why) {
+    fn overlay(&mut self, mut leaves: Vec<Leaf>, kind: Kind, why: Why) {
         leaves.sort_by_key(|leaf| leaf.start);
         let mut longest: Option<Leaf> = None;
         for leaf in leaves {
             if let Some(earlier) = longest.filter(|earlier| leaf.start < earlier.end) {
-                self.cells.equate(earlier.cell, leaf.cell, Kind::Alias, why);
+                self.cells.equate(earlier.cell, leaf.cell, kind, why);
             }
             longest = longest.filter(|earlier| earlier.end >= leaf.end).or(Some(leaf));
         }
@@ -166,7 +166,7 @@ impl Inference<'_> {
         let all = self.cells.graph.var();
         for key in self.cells.shape(cell).records.clone() {
             let (bytes, why) = (self.record(key).bytes, self.recast(key));
-            self.cells.graph.edge(bytes, all, Kind::Alias, why);
+            self.cells.graph.edge(bytes, all, Kind::Guess, why);
         }
         all
     }
@@ -196,7 +196,7 @@ impl Inference<'_> {
                 {
                     let leaves = [self.record(a).leaves.clone(), self.record(b).leaves.clone()].concat();
                     let why = self.recast(a);
-                    self.overlay(leaves, why);
+                    self.overlay(leaves, Kind::Guess, why);
                 }
             }
             let shape = self.cells.shape(cell);
@@ -204,7 +204,7 @@ impl Inference<'_> {
                 let why = self.recast(a);
                 for leaf in self.record(a).leaves.clone().into_iter().filter(|leaf| leaf.end - leaf.start >= 8) {
                     let target = self.cells.pointee(leaf.cell);
-                    self.cells.equate(target, pointee, Kind::Alias, why);
+                    self.cells.equate(target, pointee, Kind::Guess, why);
                 }
             }
         }

@@ -41,6 +41,8 @@ pub(crate) enum Kind {
     Use,
     /// Two names for the same data.
     Alias,
+    /// The same, where two types have been laid over each other for want of knowing which a cast meant.
+    Guess,
     Enter,
     Leave,
     /// The number of a [`Passage`].

@@ -1,17 +1,25 @@
 //! How far one qualifier gets, by the shortest ways, and where it breaks a bound.
 
-use std::collections::VecDeque;
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Graph, Kind, NO_EDGE, Reason, SHARED, Var, Why};
+use super::{Edge, Graph, Kind, NO_EDGE, Reason, SHARED, Var, Why};
 use crate::finding::{Finding, Step};
 use crate::qualifiers::lattice::Qualifier;
+use crate::qualifiers::subject::Subject;
 
 /// A variable, and in the lowest bit whether the path to it has entered a call, which it then may not leave.
 type State = u32;
 
-#[derive(Clone, Copy)]
+/// A way through a [`Kind::Guess`] counts as so many steps, so that a path shows the program's own assignments if it can.
+const LENGTH_OF_GUESS: u32 = 100;
+
+/// The nearest comes first.
+type Waiting = BinaryHeap<Reverse<(Arrival, State)>>;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Arrival {
     /// In steps that have a source line.
     distance: u32,
@@ -34,12 +42,12 @@ impl<'g, 'n> Spread<'g, 'n> {
     pub fn new(graph: &'g Graph<'n>, qualifier: Qualifier) -> Self {
         let (arrivals, sources, incoming, broken) = Default::default();
         let mut this = Self { graph, qualifier, arrivals, sources, incoming, broken };
-        let mut waiting = VecDeque::new();
+        let mut waiting = Waiting::new();
         for &(var, _, why) in graph.sources.iter().filter(|source| source.1.contains(qualifier)) {
             this.sources.insert(var, why);
-            waiting.push_back((var.0 << 1, Arrival { distance: 0, from: 0, edge: NO_EDGE }));
+            waiting.push(Reverse((Arrival { distance: 0, from: 0, edge: NO_EDGE }, var.0 << 1)));
         }
-        while let Some((state, arrival)) = waiting.pop_front() {
+        while let Some(Reverse((arrival, state))) = waiting.pop() {
             if !this.arrivals.contains_key(&state) {
                 this.arrivals.insert(state, arrival);
                 this.go_on(state, arrival.distance, &mut waiting);
@@ -48,7 +56,7 @@ impl<'g, 'n> Spread<'g, 'n> {
         this
     }
 
-    fn go_on(&mut self, state: State, distance: u32, waiting: &mut VecDeque<(State, Arrival)>) {
+    fn go_on(&mut self, state: State, distance: u32, waiting: &mut Waiting) {
         let (graph, var, in_call) = (self.graph, Var(state >> 1), state & 1 == 1);
         let filter = graph.filter(var);
         if filter.stops.contains(self.qualifier) {
@@ -66,10 +74,12 @@ impl<'g, 'n> Spread<'g, 'n> {
                 _ => in_call && owner == graph.node(var).owner,
             };
             self.incoming.entry(edge.to).or_default().push((state, index));
-            let is_step = edge.why != Why::NONE && edge.kind != Kind::Enter;
-            let arrival = Arrival { distance: distance + u32::from(is_step), from: state, edge: index };
-            let next = (edge.to.0 << 1 | u32::from(in_call), arrival);
-            if is_step { waiting.push_back(next) } else { waiting.push_front(next) }
+            let length = match edge.kind {
+                Kind::Guess => LENGTH_OF_GUESS,
+                _ => u32::from(edge.why != Why::NONE),
+            };
+            let arrival = Arrival { distance: distance.saturating_add(length), from: state, edge: index };
+            waiting.push(Reverse((arrival, edge.to.0 << 1 | u32::from(in_call))));
         }
     }
 
@@ -94,7 +104,7 @@ impl<'g, 'n> Spread<'g, 'n> {
                 }
                 for &(from, index) in self.incoming.get(&var).into_iter().flatten() {
                     let edge = &graph.edges[index as usize];
-                    if matches!(edge.kind, Kind::Alias | Kind::Enter) || edge.why == Why::NONE {
+                    if matches!(edge.kind, Kind::Alias | Kind::Guess | Kind::Enter) || edge.why == Why::NONE {
                         waiting.push_back((edge.from, Some(index).filter(|_| edge.why != Why::NONE).or(placed)));
                     } else {
                         findings.push(self.finding(bounded, self.nearest(edge.from).unwrap_or(from), Some(index)));
@@ -122,11 +132,29 @@ impl<'g, 'n> Spread<'g, 'n> {
         let filter = graph.filter(bounded);
         let bound = lattice.show(lattice.exceeded(filter.bounds, self.qualifier));
         let subject = graph.reasons[filter.why.0 as usize].subject;
+        // A function that has been passed to another is misused where that one calls it.
+        let last = last.map(|last| match graph.edges[last as usize].kind {
+            Kind::Leave | Kind::Summary(_) if matches!(subject, Subject::Argument(..)) => {
+                self.innermost_use(edges).unwrap_or(last)
+            }
+            _ => last,
+        });
         Finding {
             rule: "qualifier-flow",
             message: format!("`{name}` data reaches {subject}, which must be {bound}"),
             span: last.map_or(origin, |index| graph.span(graph.edges[index as usize].why)),
             path,
         }
+    }
+
+    /// The first use among `edges`, which run backwards, or in the calls that they stand for.
+    fn innermost_use(&self, edges: Vec<u32>) -> Option<u32> {
+        edges.into_iter().find_map(|index| match self.graph.edges[index as usize] {
+            Edge { kind: Kind::Summary(passage), .. } => {
+                let inner = self.graph.way_through(self.graph.passages[passage as usize], self.qualifier);
+                self.innermost_use(inner.into_iter().rev().collect())
+            }
+            Edge { kind, why, .. } => (kind == Kind::Use && why != Why::NONE).then_some(index),
+        })
     }
 }
