@@ -46,6 +46,7 @@ const STORIES: &[(&str, &str)] = &[
     (r#"take(&big); drop(&big); take(&big);"#, "take(&big);"),
     (r#"take(&many[0]); drop(&many[0]); take(&many[0]);"#, "drop(&many[1]);"),
     (r#"$unlocked lock_t own = {0}; assert_type(own, $unlocked lock_t);"#, "drop(&own);"),
+    (r#"struct { $unlocked lock_t a, b; } s = {0}; take(&s.a); drop(&s.a);"#, "drop(&s.b);"),
     (r#"$unlocked int n = 0; change_type(n, $locked int); int m = n;"#, "assert_type(m, $unlocked int);"),
     (r#"FILE *f = tmpfile(); if (!f) return 1; fputc('a', f); fgetc(f); fclose(f);"#, "fgetc(f);"),
     (r#"FILE *f = fopen("Cargo.toml", "r"); if (!f) return 1; fgetc(f);"#, "fputc('a', f);"),
@@ -213,4 +214,17 @@ fn zlib_and_sqlite_are_clean() {
     for project in [outside::zlib(), outside::sqlite()] {
         assert_eq!(check_project(&project, "qualifiers")["findings"], serde_json::json!([]));
     }
+}
+
+#[test]
+fn the_twin_stops_no_test_program_that_the_checker_accepts() {
+    let mut cases = crate::programs::cases();
+    cases.retain(|case| case.options == ["run"] && case.rest.is_empty() && case.source.contains("// tagc run => exit"));
+    check_all(&cases, |case| {
+        let status =
+            |args: &[&str]| support::tagc(case.folder()).args(args).arg(&case.file).output().unwrap().status.code();
+        let is_stopped =
+            status(&["check", "qualifiers"]) == Some(0) && status(&["run", "--policy", "qualifiers"]) == Some(86);
+        if is_stopped { Err(case.file.display().to_string()) } else { Ok(()) }
+    });
 }

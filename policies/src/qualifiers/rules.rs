@@ -126,7 +126,8 @@ impl Qualifiers {
                 Action::Limit if writes && depth == 1 => applied.site = Site::default(),
                 _ => {}
             }
-            let on_place = depth == 1 && rule.on_record && self.is_about_state(rule);
+            let on_place =
+                depth == 1 && rule.on_record && (rule.action == Action::Presume || self.is_about_state(rule));
             self.at_depth(if on_place { &mut location } else { &mut value }, depth - 1, applied)?;
         }
         Ok((self.tags.tag(value), self.tags.tag(location)))

@@ -176,11 +176,13 @@ impl Unlinked {
                 types.records().flat_map(|(id, record)| record.fields.iter().map(move |field| (id, field)))
             {
                 let name = field.name.as_ref().map_or("", |name| name.as_str());
-                let rules = self.declared(
-                    &Annotation::of(types, field.ty, lattice).levels,
-                    1,
-                    (Subject::Member(name), field.span),
-                );
+                let (levels, about) =
+                    (Annotation::of(types, field.ty, lattice).levels, (Subject::Member(name), field.span));
+                let mut rules = self.declared(&levels, 1, about);
+                if levels[0].kind == Kind::Record {
+                    let start = levels[0].stated & lattice.flow_sensitive & lattice.positive;
+                    rules.extend(self.rule(1, &levels[0], Action::Presume, start, about));
+                }
                 if !rules.is_empty() {
                     self.fields.insert((types.record_name(id), name.to_owned()), rules);
                 }
