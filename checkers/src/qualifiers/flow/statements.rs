@@ -219,7 +219,8 @@ impl<'u> Flow<'u> {
 
     /// Calls the cleanup functions of the locals after the first so many.
     fn clean_up(&mut self, first: usize, span: Span) {
-        for id in self.frame().cleanups[first..].to_vec().into_iter().rev() {
+        for index in (first..self.frame().cleanups.len()).rev() {
+            let id = self.frame().cleanups[index];
             let (local, unit) = (&self.frame().body[id], self.frame().function.unit);
             if let Some(cleanup) = local.cleanup.filter(|_| self.store.reached) {
                 let (function, pointer) = (self.declarations.program.resolve_function(unit, cleanup), self.local(id));

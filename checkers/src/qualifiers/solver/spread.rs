@@ -1,6 +1,7 @@
 //! How far one qualifier gets, by the shortest ways, and where it breaks a bound.
 
 use std::cmp::Reverse;
+use std::collections::hash_map::Entry;
 use std::collections::{BinaryHeap, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -48,8 +49,8 @@ impl<'g, 'n> Spread<'g, 'n> {
             waiting.push(Reverse((Arrival { distance: 0, from: 0, edge: NO_EDGE }, var.0 << 1)));
         }
         while let Some(Reverse((arrival, state))) = waiting.pop() {
-            if !this.arrivals.contains_key(&state) {
-                this.arrivals.insert(state, arrival);
+            if let Entry::Vacant(entry) = this.arrivals.entry(state) {
+                entry.insert(arrival);
                 this.go_on(state, arrival.distance, &mut waiting);
             }
         }
