@@ -25,7 +25,7 @@ pub fn run_fast(program: &Program, members: Vec<Member>, limits: Limits, world: 
         if let Some(policy) = alone::<crate::sif::Sif>(&members, limits) {
             return fast::run(program, policy, limits, world);
         }
-        if let Some(policy) = alone::<crate::Qualifiers>(&members) {
+        if let Some(policy) = alone::<crate::Qualifiers>(&members, limits) {
             return fast::run(program, policy, limits, world);
         }
         match members.len() {
