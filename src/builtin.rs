@@ -1,4 +1,4 @@
-//! The built-in policies by name.
+//! The policies by name: the built-in ones, scripts, and that of a user's own crate.
 
 use std::path::Path;
 
@@ -9,12 +9,15 @@ use tagc_grammar::suggest;
 use tagc_policies::compartments::{Compartments, Layout};
 use tagc_policies::config::Table;
 use tagc_policies::sif::{Flows, Sif};
-use tagc_policies::{Exposure, Leaks, MOST_POLICIES, Member, Members, NoPolicy, Provenance, Qualifiers, Uninit};
+use tagc_policies::{
+    Exposure, Leaks, MOST_POLICIES, Member, Members, NoPolicy, Provenance, Qualifiers, Script, Uninit,
+};
 
+use crate::own::OWN;
 use crate::{Report, Run};
 
 /// Each with a line for `tagc policies`.
-pub(crate) const POLICIES: &[(&str, &str)] = &[
+const POLICIES: &[(&str, &str)] = &[
     ("none", "No checks: C on a flat memory. Only what the machine cannot do ends the run."),
     ("pvi", "Memory safety (the default). A pointer keeps its object through casts to integers and back."),
     ("pnvi", "Memory safety. A pointer cast from an integer belongs to the object that it lands in."),
@@ -36,6 +39,22 @@ pub(crate) const POLICIES: &[(&str, &str)] = &[
 /// The policies that are configured, each with the sections of the file that are its own.
 const SECTIONS: &[(&str, &[&str])] = &[("sif", Flows::SECTIONS), ("compartments", Layout::SECTIONS)];
 
+/// Each policy that has a name, with its line for `tagc policies`.
+pub(crate) fn listed() -> impl Iterator<Item = (&'static str, &'static str)> {
+    let built_in = POLICIES.iter().copied().filter(|(name, _)| !is_own(name));
+    built_in.chain(OWN.get().map(|own| (own.name, own.summary)))
+}
+
+fn is_own(name: &str) -> bool {
+    OWN.get().is_some_and(|own| own.name == name)
+}
+
+/// If `policy` is the path of a script: the name of that policy, and of its section.
+pub(crate) fn script_name(policy: &str) -> Option<&str> {
+    let path = Path::new(policy);
+    path.file_stem().filter(|_| path.extension().is_some_and(|ending| ending == "rhai"))?.to_str()
+}
+
 /// Builds the policies that `run` names, each once: one to [`MOST_POLICIES`] of them.
 pub(crate) fn members(run: &Run<'_>) -> Result<Vec<Member>, Report> {
     // An error here points into the configuration, never into the program.
@@ -53,7 +72,7 @@ fn build(run: &Run<'_>, sources: &mut SourceMap) -> diagnostic::Result<Vec<Membe
     if names.len() > MOST_POLICIES {
         return Err(error(format!("at most {MOST_POLICIES} policies can run together")));
     }
-    let config = run.config.as_deref().map(|path| load_config(path, sources)).transpose()?;
+    let config = run.config.as_deref().map(|path| load_config(path, &names, sources)).transpose()?;
     let config_for = |policy: &str, header: &str| {
         let sections = SECTIONS.iter().filter(|entry| entry.0 == policy).flat_map(|entry| entry.1);
         match (&config, &run.config) {
@@ -67,7 +86,13 @@ fn build(run: &Run<'_>, sources: &mut SourceMap) -> diagnostic::Result<Vec<Membe
         }
     };
     let program = run.program.names();
+    let section = |name| config.as_ref().and_then(|config| config.get(name));
     let member = |name| match name {
+        _ if let Some(own) = OWN.get().filter(|own| own.name == name) => own.member(section(name), program),
+        path if let Some(name) = script_name(path) => {
+            let file = sources.load(Path::new(path))?;
+            Ok(Member::new(Script::new(name, sources.file(file), section(name), program)?))
+        }
         "none" => Ok(Member::new(NoPolicy)),
         "pvi" => Ok(Member::new(Provenance::PVI)),
         "pnvi" => Ok(Member::new(Provenance::PNVI)),
@@ -89,11 +114,12 @@ fn build(run: &Run<'_>, sources: &mut SourceMap) -> diagnostic::Result<Vec<Membe
     names.into_iter().map(member).collect()
 }
 
-/// One file serves all policies, so a section is known even if its policy is not running.
-fn load_config(path: &Path, sources: &mut SourceMap) -> diagnostic::Result<Table> {
+/// One file serves all policies, so a section is known even if its policy is not running. Only a script must be.
+fn load_config(path: &Path, running: &[&str], sources: &mut SourceMap) -> diagnostic::Result<Table> {
     let file = sources.load(path)?;
     let config = Table::parse(sources, file)?;
-    config.only("section", &SECTIONS.iter().flat_map(|entry| entry.1).copied().collect::<Vec<_>>())?;
+    let users = running.iter().filter_map(|name| script_name(name)).chain(OWN.get().map(|own| own.name));
+    config.only("section", &SECTIONS.iter().flat_map(|entry| entry.1).copied().chain(users).collect::<Vec<_>>())?;
     Ok(config)
 }
 
@@ -101,7 +127,7 @@ fn load_config(path: &Path, sources: &mut SourceMap) -> diagnostic::Result<Table
 pub(crate) fn unused_config(run: &Run<'_>) -> Option<String> {
     let (path, names) = (run.config.as_ref()?, names(run));
     let readers: Vec<_> = SECTIONS.iter().map(|entry| entry.0).collect();
-    names.iter().all(|name| !readers.contains(name)).then(|| {
+    names.iter().all(|name| !readers.contains(name) && !is_own(name) && script_name(name).is_none()).then(|| {
         format!(
             "`{}` had no effect: it is only read by `--policy {}`",
             path.display(),
@@ -116,8 +142,8 @@ fn names<'r>(run: &'r Run<'_>) -> Vec<&'r str> {
 }
 
 pub(crate) fn unknown(name: &str) -> String {
-    match suggest::closest(name, POLICIES.iter().map(|(name, _)| *name)) {
+    match suggest::closest(name, listed().map(|(name, _)| name)) {
         Some(other) => format!("there is no policy `{name}`; did you mean `{other}`?"),
-        None => format!("there is no policy `{name}`; `tagc policies` lists them"),
+        None => format!("there is no policy `{name}`; `tagc policies` lists them, and a script's name ends in `.rhai`"),
     }
 }

@@ -23,12 +23,15 @@ mod builtin;
 #[doc(hidden)]
 pub mod cli;
 mod compile;
+mod own;
 mod qualifiers;
 mod report;
 mod run;
 
 pub use compile::{Program, Sources};
+pub use own::{Setup, main_with};
 pub use qualifiers::Qualifiers;
 pub use report::{Frame, Note, Outcome, Position, Report};
 pub use run::{Engine, Run};
 pub use tagc_interpreter::policy;
+pub use tagc_policies::{Combinable, Word};

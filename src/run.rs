@@ -57,7 +57,7 @@ impl<'p> Run<'p> {
         }
     }
 
-    /// Adds a built-in policy, by the name that `tagc policies` lists.
+    /// Adds a built-in policy, by the name that `tagc policies` lists, or a script, by a path that ends in `.rhai`.
     pub fn policy(mut self, name: impl Into<String>) -> Self {
         self.policies.push(name.into());
         self
@@ -132,14 +132,14 @@ impl<'p> Run<'p> {
         self
     }
 
-    /// After a built-in policy has found a violation, goes on as if it had not. The report then has each distinct
+    /// After a named policy has found a violation, goes on as if it had not. The report then has each distinct
     /// violation, and the first of them as its own.
     pub fn keep_going(mut self, keep_going: bool) -> Self {
         self.limits.keep_going = keep_going;
         self
     }
 
-    /// Runs the program under the built-in policies that were named.
+    /// Runs the program under the policies that were named.
     pub fn start(&self) -> Report {
         let run = match self.engine {
             Engine::Fast => tagc_policies::run_fast,

@@ -4,13 +4,12 @@ mod calculus;
 mod check;
 mod options;
 mod output;
+mod policies;
 mod run;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-
-use crate::builtin::POLICIES;
 
 /// Runs unmodified C programs under a tag-based reference monitor.
 #[derive(Parser)]
@@ -37,8 +36,8 @@ enum Command {
     /// Run or check a program in one of the papers' small languages
     #[command(subcommand)]
     Calculus(Box<calculus::Calculus>),
-    /// List the built-in policies
-    Policies,
+    /// List the built-in policies, or start one of your own
+    Policies(policies::Command),
 }
 
 /// Does what the process's arguments say.
@@ -47,12 +46,6 @@ pub fn main() -> ExitCode {
         Command::Run(command) => command.execute(),
         Command::Check(checker) => checker.execute(),
         Command::Calculus(calculus) => calculus.execute(),
-        Command::Policies => list_policies(),
+        Command::Policies(command) => command.execute(),
     })
-}
-
-fn list_policies() -> u8 {
-    let width = POLICIES.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
-    output::print(&POLICIES.iter().map(|(name, summary)| format!("{name:width$}  {summary}\n")).collect::<String>());
-    0
 }

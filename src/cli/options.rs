@@ -105,7 +105,7 @@ impl QualifierOptions {
 pub(super) struct RunOptions {
     #[command(flatten)]
     sources: SourceOptions,
-    /// Run under this policy; `tagc policies` lists them [default: pvi]
+    /// Run under this policy: one that `tagc policies` lists, or a script FILE.rhai [default: pvi]
     #[arg(long, value_name = "POLICY", value_parser = policy)]
     policy: Vec<String>,
     /// Configure the policies from this TOML file
@@ -188,7 +188,7 @@ impl RunOptions {
 }
 
 fn policy(name: &str) -> Result<String, String> {
-    if builtin::POLICIES.iter().any(|(known, _)| *known == name) {
+    if builtin::script_name(name).is_some() || builtin::listed().any(|(known, _)| known == name) {
         Ok(name.to_owned())
     } else {
         Err(builtin::unknown(name))

@@ -20,6 +20,7 @@ struct Scramble {
     rarity: u64,
     idle: ControlPoints,
     harmless: ControlPoints,
+    operands: (u64, u64),
 }
 
 struct Defaults;
@@ -48,7 +49,13 @@ impl Scramble {
                 ControlPoint::ALL.iter().copied().filter(|point| hash((seed, point)) % 4 < quarters * (seed % 3) / 2);
             ControlPoints::of(&chosen.collect::<Vec<_>>())
         };
-        Self { seed, rarity: 300 << (hash(seed) % 8), idle: some(3), harmless: some(4 - seed / 3 % 2) }
+        Self {
+            seed,
+            rarity: 300 << (hash(seed) % 8),
+            idle: some(3),
+            harmless: some(4 - seed / 3 % 2),
+            operands: (0, 0),
+        }
     }
 
     fn answer<T>(
@@ -58,7 +65,9 @@ impl Scramble {
         default: Verdict<T>,
         make: impl FnOnce([u16; 3]) -> T,
     ) -> Verdict<T> {
-        let hash = hash((self.seed, point, inputs));
+        use ControlPoint::{CastT, CoalesceT, FieldT, LoadT, StoreT};
+        let operands = matches!(point, FieldT | CastT | CoalesceT | LoadT | StoreT).then_some(self.operands);
+        let hash = hash((self.seed, point, inputs, operands));
         match () {
             () if self.idle.contains(point) => default,
             () if (hash >> 8).is_multiple_of(self.rarity) && !self.harmless.contains(point) => {
@@ -117,7 +126,6 @@ impl Policy for Scramble {
         AccessT access_t(pc: u16, variable: Variable, value: u16) -> u16 = one;
         AssignT assign_t(pc: u16, variable: Variable, old: u16, new: u16) -> u16 = one;
         UnopT unop_t(pc: u16, op: UnaryOp, value: u16) -> u16 = one;
-        BinopT binop_t(pc: u16, op: BinaryOp, left: u16, right: u16) -> u16 = one;
         FieldT field_t(pc: u16, field: FieldId, pointer: u16) -> u16 = one;
         CastT cast_t(pc: u16, value: u16) -> u16 = one;
         PICastT pi_cast_t(pc: u16, pointer: u16) -> u16 = one;
@@ -138,6 +146,17 @@ impl Policy for Scramble {
         CalleeRetT callee_ret_t(pc: u16, function: FunctionId, value: u16) -> u16 = one;
         CallerRetT caller_ret_t(pc: u16, callee_pc: u16, call: Call, value: u16) -> (u16, u16) = two;
         LongJumpT long_jump_t(pc: u16, jumper_pc: u16, branch: Branch, token: u16, value: u16) -> (u16, u16) = two;
+    }
+
+    fn operands(&mut self, first: u64, second: u64) {
+        self.operands = (first, second);
+    }
+
+    fn binop_t(&mut self, pc: u16, op: BinaryOp, left: u16, right: u16) -> Verdict<u16> {
+        use BinaryOp::{And, Offset, Or, Shl, Shr};
+        let told = matches!(op, And | Or | Shl | Shr | Offset { .. }) && !self.harmless.contains(ControlPoint::BinopT);
+        let inputs = (pc, op, left, right, told.then_some(self.operands));
+        self.answer(ControlPoint::BinopT, inputs, Defaults.binop_t(pc, op, left, right), one)
     }
 
     fn store_t(&mut self, pc: u16, pointer: u16, old: &[u16], new: u16, locations: &mut [u16]) -> Verdict<u16> {

@@ -7,6 +7,7 @@ mod engines;
 mod expressions;
 mod flow_reports;
 mod lambda;
+mod own_policies;
 mod policy_properties;
 mod programs;
 mod qualifiers;

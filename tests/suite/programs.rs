@@ -36,10 +36,18 @@ pub fn cases() -> Vec<Case> {
 }
 
 #[derive(Debug, PartialEq)]
-struct Seen {
+pub struct Seen {
     status: Option<i32>,
     stdout: String,
     report: Value,
+}
+
+impl Seen {
+    /// All but the policy's name and its words.
+    pub fn essence(&self) -> (Option<i32>, String, [Value; 6]) {
+        let fields = ["outcome", "rule", "file", "line", "column", "backtrace"].map(|field| self.report[field].clone());
+        (self.status, self.stdout.clone(), fields)
+    }
 }
 
 impl Case {
@@ -47,7 +55,12 @@ impl Case {
         self.file.parent().unwrap()
     }
 
-    fn complaint(&self, what: String) -> String {
+    pub fn without_policies(&self) -> Vec<String> {
+        let is_policy = |at: usize| self.options[at] == "--policy" || at > 0 && self.options[at - 1] == "--policy";
+        (0..self.options.len()).filter(|&at| !is_policy(at)).map(|at| self.options[at].clone()).collect()
+    }
+
+    pub fn complaint(&self, what: String) -> String {
         format!("{}: {}: {what}", self.file.strip_prefix(root()).unwrap().display(), self.options.join(" "))
     }
 
@@ -71,14 +84,9 @@ impl Case {
         })
     }
 
-    fn run_both(&self, options: &[String]) -> Result<Seen, String> {
+    pub fn run_both(&self, options: &[String]) -> Result<Seen, String> {
         let (fast, step) = (self.run(options, &["--engine", "fast"])?, self.run(options, &["--engine", "step"])?);
-        let essence = |seen: &Seen| {
-            let fields = ["outcome", "policy", "rule", "file", "line", "column", "backtrace"]
-                .map(|field| seen.report[field].clone());
-            (seen.status, seen.stdout.clone(), fields)
-        };
-        if essence(&fast) == essence(&step) {
+        if fast.essence() == step.essence() && fast.report["policy"] == step.report["policy"] {
             Ok(fast)
         } else {
             Err(format!("the engines disagree:\n{fast:?}\n{step:?}"))
@@ -152,9 +160,7 @@ fn the_engines_agree_on_every_program_under_every_policy() {
         listing.lines().filter_map(|line| line.split(' ').next()).filter(|name| !name.is_empty()).collect();
     let (cases, mut runs) = (cases(), Vec::new());
     for case in cases.iter().filter(|case| case.options[0] == "run" && case.verdict != "rejected") {
-        let is_policy = |at: usize| case.options[at] == "--policy" || at > 0 && case.options[at - 1] == "--policy";
-        let others: Vec<_> =
-            (0..case.options.len()).filter(|&at| !is_policy(at)).map(|at| case.options[at].clone()).collect();
+        let others = case.without_policies();
         for policy in &policies {
             // What one policy stops, another may let run for ever.
             let bound = if others.iter().any(|arg| arg == "--max-steps") { "" } else { "--max-steps 2000000" };

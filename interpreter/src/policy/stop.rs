@@ -60,6 +60,12 @@ impl Stop {
         self
     }
 
+    /// What it says.
+    #[doc(hidden)]
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
     /// Whether this is a violation, and not a limit.
     pub fn is_violation(&self) -> bool {
         matches!(self.0.kind, StopKind::Violation | StopKind::WrongObject)

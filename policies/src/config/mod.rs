@@ -37,12 +37,13 @@ pub struct Item {
 }
 
 #[derive(Clone, Debug)]
-enum Value {
+pub enum Value {
     Table(Table),
     List(Vec<Item>),
     Text(Text),
     Flag(bool),
-    /// A number or a date, which no policy takes.
+    Integer(i64),
+    /// A fraction, a date or a huge number, which no policy takes.
     Other,
 }
 
@@ -91,6 +92,15 @@ impl Table {
 }
 
 impl Item {
+    pub fn value(&self) -> &Value {
+        &self.value
+    }
+
+    /// The error for a [`Value::Other`].
+    pub fn unusable(&self) -> Diagnostic {
+        self.expected("a string, a 64-bit integer, `true`, `false`, a list or a table")
+    }
+
     pub fn table(&self) -> Result<&Table> {
         if let Value::Table(table) = &self.value { Ok(table) } else { Err(self.expected("a table")) }
     }
@@ -160,7 +170,10 @@ impl Reader<'_> {
             DeValue::Array(items) => Value::List(items.iter().map(|item| self.item(item)).collect()),
             DeValue::String(text) => Value::Text(self.text(text, span)),
             DeValue::Boolean(flag) => Value::Flag(*flag),
-            DeValue::Integer(_) | DeValue::Float(_) | DeValue::Datetime(_) => Value::Other,
+            DeValue::Integer(number) => {
+                i64::from_str_radix(number.as_str(), number.radix()).map_or(Value::Other, Value::Integer)
+            }
+            DeValue::Float(_) | DeValue::Datetime(_) => Value::Other,
         };
         Item { value, span }
     }
