@@ -13,7 +13,7 @@ use tagc_policies::{Combinable, Member};
 
 use crate::policy::Names;
 
-type Built<P> = Result<P, Box<dyn Error>>;
+type Build = dyn Fn(&Setup<'_>) -> Result<Member, Box<dyn Error>> + Send + Sync;
 
 /// What a policy of your own is built from, once the program has been compiled.
 pub struct Setup<'p> {
@@ -36,7 +36,7 @@ impl<'p> Setup<'p> {
 pub(crate) struct Own {
     pub name: &'static str,
     pub summary: &'static str,
-    build: Box<dyn Fn(&Setup<'_>) -> Built<Member> + Send + Sync>,
+    build: Box<Build>,
 }
 
 /// A process has one command line, and so one such policy.

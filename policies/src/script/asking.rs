@@ -20,12 +20,13 @@ const CACHE_BITS: u32 = 13;
 /// By [`Rule::outputs`].
 pub(super) type Answer = [u32; 3];
 type Key = [u32; WIDEST];
+type Entry = Cell<Option<(Key, Answer)>>;
 
 /// The answers of one rule.
 struct Cache {
     /// All ones for an input that the script has asked for.
     asked: Key,
-    entries: Box<[Cell<Option<(Key, Answer)>>]>,
+    entries: Box<[Entry]>,
 }
 
 /// What never changes during a run, and what only saves time.
