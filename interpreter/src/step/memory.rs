@@ -10,13 +10,15 @@ use crate::policy::Policy;
 
 /// A write after a clone copies this many cells.
 const SHEET: usize = 1024;
+/// Memory grows by this many sheets at once, so that mapping the stack does not slow a short run.
+const BOOK: usize = 64;
 
 type CellOf<P> = Cell<<P as Policy>::Value, <P as Policy>::Location>;
 
 #[derive(Clone)]
 pub(super) struct PersistentMemory<P: Policy> {
     /// From [`DATA_BASE`] up.
-    sheets: im::Vector<Sheet<CellOf<P>>>,
+    books: im::Vector<Rc<[Sheet<CellOf<P>>; BOOK]>>,
 }
 
 #[derive(Clone)]
@@ -61,14 +63,24 @@ impl<P: Policy> PersistentMemory<P> {
     #[inline]
     pub fn cell(&self, address: u64) -> CellOf<P> {
         let at = address.wrapping_sub(DATA_BASE);
-        self.sheets.get((at / SHEET as u64) as usize).map(|sheet| sheet.get(at as usize % SHEET)).unwrap_or_default()
+        self.sheet((at / SHEET as u64) as usize).map(|sheet| sheet.get(at as usize % SHEET)).unwrap_or_default()
+    }
+
+    #[inline]
+    fn sheet(&self, index: usize) -> Option<&Sheet<CellOf<P>>> {
+        self.books.get(index / BOOK).map(|book| &book[index % BOOK])
+    }
+
+    #[inline]
+    fn sheet_mut(&mut self, index: usize) -> &mut Sheet<CellOf<P>> {
+        &mut Rc::make_mut(&mut self.books[index / BOOK])[index % BOOK]
     }
 
     #[inline]
     fn set(&mut self, address: u64, size: usize, cell: impl Fn(usize) -> CellOf<P>) {
         let mut index = 0;
         for (sheet, range) in pieces(address, size as u64) {
-            for place in &mut self.sheets[sheet].cells()[range] {
+            for place in &mut self.sheet_mut(sheet).cells()[range] {
                 *place = cell(index);
                 index += 1;
             }
@@ -78,7 +90,7 @@ impl<P: Policy> PersistentMemory<P> {
 
 impl<P: Policy> Default for PersistentMemory<P> {
     fn default() -> Self {
-        Self { sheets: im::Vector::new() }
+        Self { books: im::Vector::new() }
     }
 }
 
@@ -86,15 +98,18 @@ impl<P: Policy> Memory<P> for PersistentMemory<P> {
     type Log = Option<Vec<RuleCall>>;
 
     fn grow(&mut self, top: u64) {
-        let missing = (top - DATA_BASE) as usize / SHEET - self.sheets.len();
-        self.sheets.extend(std::iter::repeat_n(Sheet::Blank(Cell::default()), missing));
+        let missing = ((top - DATA_BASE) as usize).div_ceil(SHEET * BOOK) - self.books.len();
+        if missing > 0 {
+            let blank = Rc::new(std::array::from_fn(|_| Sheet::Blank(Cell::default())));
+            self.books.extend(std::iter::repeat_n(blank, missing));
+        }
     }
 
     #[inline]
     fn cells(&self, address: u64, bytes: &mut [u8], values: &mut [P::Value], locations: &mut [P::Location]) {
         let mut index = 0;
         for (sheet, range) in pieces(address, bytes.len() as u64) {
-            let sheet = self.sheets.get(sheet);
+            let sheet = self.sheet(sheet);
             for cell in range.map(|offset| sheet.map(|sheet| sheet.get(offset)).unwrap_or_default()) {
                 (bytes[index], values[index], locations[index]) = (cell.byte, cell.value, cell.location);
                 index += 1;
@@ -123,7 +138,7 @@ impl<P: Policy> Memory<P> for PersistentMemory<P> {
     fn reset(&mut self, address: u64, size: u64, value: P::Value, location: P::Location) {
         let cell = Cell { byte: 0, value, location };
         for (sheet, range) in pieces(address, size) {
-            match &mut self.sheets[sheet] {
+            match self.sheet_mut(sheet) {
                 sheet if range.len() == SHEET => *sheet = Sheet::Blank(cell),
                 sheet => sheet.cells()[range].fill(cell),
             }
@@ -132,7 +147,7 @@ impl<P: Policy> Memory<P> for PersistentMemory<P> {
 
     fn relocate(&mut self, address: u64, size: u64, location: P::Location) {
         for (sheet, range) in pieces(address, size) {
-            match &mut self.sheets[sheet] {
+            match self.sheet_mut(sheet) {
                 Sheet::Blank(cell) if range.len() == SHEET => cell.location = location,
                 sheet => sheet.cells()[range].iter_mut().for_each(|cell| cell.location = location),
             }
