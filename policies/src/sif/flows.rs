@@ -50,7 +50,7 @@ pub struct Flows {
     pub functions: Vec<FunctionGates>,
     /// By global.
     pub globals: Vec<Gate>,
-    /// By global: whether strict mode lets anyone write it. These are the statics of `exit`, after which no code of
+    /// By global: whether strict mode lets the library write it. These are the statics of `exit`, after which no code of
     /// the user's runs with a clean PC.
     pub scratch: Vec<bool>,
     pub channels: Vec<(Channel, Gate)>,

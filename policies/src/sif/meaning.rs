@@ -34,7 +34,7 @@ pub(super) struct Value {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Location {
     pub gate: Gate,
-    /// Strict mode lets it be written under any PC.
+    /// Strict mode lets the C library write it under any PC.
     pub scratch: bool,
 }
 

@@ -91,7 +91,7 @@ impl Sif {
         if self.strict && pc | pointer != 0 {
             let (under, control) = (self.under(pc, 0), self.under(pc, pointer));
             for (&old, &location) in old.iter().zip(locations) {
-                let is_scratch = location != 0 && tags.location(location).scratch;
+                let is_scratch = location != 0 && tags.location(location).scratch && tags.pc(pc).sticky;
                 let held = if is_scratch { self.union(old, under) } else { old };
                 tags.try_cached((Cached::Covers, [control, held, 0]), || {
                     self.require(&self.taint(control), &self.taint(held), "a write to memory that lacks its taint")
