@@ -5,6 +5,9 @@ From TaggedC Require Export Syntax.
 
 Inductive channel := NoChannel | Stdin | Stdout | Stderr | Files | Argv | Env | Clock | Process.
 
+(** What a host call touches. Each file has a number, by which it can be known again. *)
+Record contact : Set := Contact { through : channel; file : option nat }.
+
 (** The host sees numbers and bytes, never tags. *)
 Inductive argument := Number (n : Z) | Data (bytes : list Z).
 
@@ -18,7 +21,7 @@ Class Environment := {
 
   (** The state of everything outside the machine, the allocator's records included. *)
   world : Type;
-  channel_of : world -> host_call -> list argument -> channel;
+  contact_of : world -> host_call -> list argument -> contact;
   perform : world -> host_call -> list argument -> reply * world;
 
   (** Given a size and an alignment, the allocator proposes an address. The machine does not trust it:

@@ -1,4 +1,4 @@
-(** The begin and end of objects' lives. All of them go through [install] and [remove]. *)
+(** The begin and end of objects' lives. All of them go through [install] and [retire]. *)
 
 From TaggedC Require Export Access.
 
@@ -18,7 +18,7 @@ Definition install (heap : bool) (address bytes : Z) (new : fresh) : action nat 
   else Halt Malformed m.
 
 (** Ends a live object. Its bytes keep their content, and get the location tag [l]. *)
-Definition remove (o : object) (l : L) : action unit := modify (fun m =>
+Definition retire (o : object) (l : L) : action unit := modify (fun m =>
   let relocated := change (fun c => Cell (byte c) (byte_tag c) l) (start o) (start o + size o) (memory m) in
   let others := filter (fun other => negb (Nat.eqb (serial other) (serial o))) (live m) in
   with_event (with_objects (with_memory m relocated) others (objects_begun m)) (Ended o)).
@@ -43,7 +43,7 @@ Definition begin_local (f : function_id) (o : object_id) (size_tag : option V) (
 Definition end_local (number : nat) : action (Z * Z) :=
   o <- the_object number ;;
   l <- ask (DeallocT (pointer_tag (born_with o))) ;;
-  remove o l ;;
+  retire o l ;;
   ret (start o, size o).
 
 (** ** The heap *)
@@ -70,7 +70,7 @@ Definition may_free (address : Z) (pointer : V) : action (option object * L) :=
 Definition free (address : Z) (pointer : V) : action unit :=
   allowed <- may_free address pointer ;;
   match fst allowed with
-  | Some o => remove o (snd allowed) ;; interact (fun w => (tt, release w address))
+  | Some o => retire o (snd allowed) ;; interact (fun w => (tt, release w address))
   | None => ret tt
   end.
 

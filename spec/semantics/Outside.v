@@ -35,8 +35,8 @@ Definition is_output (p : host_parameter * nat) : bool := match fst p with POut 
 Definition call_host (call : host_call) (operands : list value) : action value :=
   let ps := positions (host_parameters call) 0 in
   inputs <- map_each ps (fun p => gather_one (fst p) (operand operands (snd p)) (operand operands (S (snd p)))) ;;
-  through <- inspect (fun m => channel_of (outside m) call (map fst inputs)) ;;
-  t <- ask (HostT call through (map snd inputs)) ;;
+  touches <- inspect (fun m => contact_of (outside m) call (map fst inputs)) ;;
+  t <- ask (HostT call touches (map snd inputs)) ;;
   answer <- interact (fun w => perform w call (map fst inputs)) ;;
   match find is_output ps with
   | Some p =>

@@ -52,7 +52,7 @@ Inductive question : Set -> Type :=
   | CalleeRetT (f : function_id) (value : V) : question V
   | CallerRetT (callee_pc : PC) (caller callee : function_id) (value : V) : question (PC * V)
   | LongJumpT (jumper_pc : PC) (join : option label) (token value : V) : question (PC * V)
-  | HostT (call : host_call) (through : channel) (inputs : list (list V)) : question V.
+  | HostT (call : host_call) (touches : contact) (inputs : list (list V)) : question V.
 
 Definition is_default (t : V) : bool := same_value t default_value.
 
@@ -69,7 +69,7 @@ Definition usual {A} (q : question A) (pc : PC) : A :=
   | DeallocT _ | FreeT _ _ => default_location
   | SplitT _ _ | JoinT _ | ExprSplitT _ _ | CallT _ _ _ => pc
   | ExprJoinT _ t | CallerRetT _ _ _ t | LongJumpT _ _ _ t => (pc, t)
-  | HostT _ NoChannel inputs => hd default_value (filter (fun t => negb (is_default t)) (concat inputs))
+  | HostT _ (Contact NoChannel _) inputs => hd default_value (filter (fun t => negb (is_default t)) (concat inputs))
   | HostT _ _ _ => default_value
   end.
 

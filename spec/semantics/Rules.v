@@ -245,7 +245,7 @@ Inductive rule : configuration -> status -> Rule.name -> configuration -> status
 
   (** The run ends with a status. That leaves the program, so HostT sees it. *)
   | Exit n t t' k a s m m1 m2 :
-      m ⊢ ask (HostT exit_call Process [[t]]) ⇓ t' ⊣ m1 ->
+      m ⊢ ask (HostT exit_call (Contact Process None) [[t]]) ⇓ t' ⊣ m1 ->
       m1 ⊢ halt (Exited (n mod 256)) ⇓ tt ⊣ m2 ->
       ⟨Value (Scalar n t), Operands OExit [] [] :: k, a, s⟩ @ m
         =[Rule.Exit]=> ⟨Done, k, a, s⟩ @ m2

@@ -89,7 +89,10 @@ Definition apply_1 (op : operator) (n : Z) (t : V) (k : continuation) : choice :
         store_scalar prog (word n) t 8 number t' ;;
         ret ⟨Value (Scalar 0 t'), k, add_jump_point a (Build_jump_point number site join k), s⟩)
   | OExit =>
-      Some (Rule.Exit, ask (HostT exit_call Process [[t]]) ;; @halt _ _ unit (Exited (n mod 256)) ;; ret ⟨Done, k, a, s⟩)
+      Some (Rule.Exit,
+        ask (HostT exit_call (Contact Process None) [[t]]) ;;
+        @halt _ _ unit (Exited (n mod 256)) ;;
+        ret ⟨Done, k, a, s⟩)
   | _ => None
   end.
 
