@@ -4,6 +4,7 @@ From TaggedC Require Import Rules Step.
 
 (** Splits into the cases of [choose_rule], given [H : choose_rule prog c = Some (r, act)]. *)
 Ltac rule_cases H :=
+  match type of H with choose_rule _ ?c = _ => destruct c as [?ctl ?k ?a ?s] end;
   unfold choose_rule, start_up, evaluate, deliver, execute, proceed, resume, finish, go_on, apply, leaf, call, host,
     branch, go in H;
   repeat match type of H with
