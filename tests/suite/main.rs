@@ -7,6 +7,7 @@ mod engines;
 mod expressions;
 mod flow_reports;
 mod lambda;
+mod oracle;
 mod own_policies;
 mod policy_properties;
 mod programs;

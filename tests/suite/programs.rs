@@ -19,7 +19,7 @@ pub struct Case {
     pub options: Vec<String>,
     /// From `--` on.
     pub rest: Vec<String>,
-    verdict: String,
+    pub verdict: String,
 }
 
 pub fn cases() -> Vec<Case> {

@@ -89,4 +89,8 @@ impl<'p, P: Policy, M: Memory<P>> Machine<'p, P, M> {
         let host_calls = program.host_calls.iter().map(|name| HostCall::named(name)).collect();
         Self { program, monitor: Monitor::new(policy), memory, stack_end, heap, history, globals, host_calls, reported }
     }
+
+    pub fn heap_top(&self) -> u64 {
+        self.heap.top()
+    }
 }

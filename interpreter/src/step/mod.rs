@@ -164,6 +164,11 @@ impl<'p, P: Policy> State<'p, P> {
         &self.control
     }
 
+    /// Where mapped memory ends.
+    pub fn heap_top(&self) -> u64 {
+        self.machine.heap_top()
+    }
+
     /// The innermost first.
     pub fn activations(&self) -> impl Iterator<Item = &Activation<'p, P::Value, P::Pc>> {
         std::iter::once(&self.current).chain(self.callers.iter().rev())
