@@ -4,6 +4,7 @@
 // tagc run --policy none -D DIVIDE => fault
 // tagc run --policy none -D LITERAL => fault
 // tagc run --policy none -D NO_FUNCTION => fault
+// tagc run -D FREED => failstop LoadT
 // tagc run -D DEEP => limit
 #include <setjmp.h>
 #include <stdarg.h>
@@ -58,7 +59,8 @@ int main(void) {
   for (int i = 0; i < 4; i++) {
     int sized[i + 1];
     sized[i] = i;
-    x += ({ if (i == 1) continue; if (i == 3) goto out; sized[i]; });
+    switch (i) case 1: continue;
+    x += ({ if (i == 0) continue; if (i == 3) goto out; sized[i]; });
   }
 out:
   if (x != 3 || malloc(SIZE_MAX / 2)) return 4;
@@ -71,6 +73,9 @@ out:
   *(char *)"text" = 0;
 #elif NO_FUNCTION
   ((void (*)(void))p)();
+#elif FREED
+  free(p = malloc(sizeof *p));
+  x = *p;
 #elif DEEP
   char huge[100 << 20 | zero];
 #endif
