@@ -1,7 +1,8 @@
 (** Small programs, run inside Coq. They show that the theorems speak of something: their premises can be met,
     and what they rule out does happen without the policy. *)
 
-From TaggedC Require Import Rules Step NoPolicy Provenance Compartments Erasure Lifetimes Secrecy StepCorrect StoreFacts.
+From TaggedC Require Import Rules Step NoPolicy Provenance Compartments Erasure Lifetimes Secrecy StepCorrect
+  StoreFacts.
 
 (** No floats and no host. The heap has room for one object, so a second one gets the address of the first. *)
 #[local] Instance tiny : Environment := {|
@@ -35,12 +36,14 @@ Definition steps (P : Policy) prog := run_function prog 200 initial_configuratio
 Definition ending {P : Policy} (all : list (Rule.name * result configuration)) : option (Rule.name * outcome) :=
   match rev all with (r, Halt o _) :: _ => Some (r, o) | _ => None end.
 
-Definition last_result (P : Policy) prog := fold_left (fun _ => snd) (steps P prog) (Ok initial_configuration (initial_machine tt)).
+Definition last_result (P : Policy) prog :=
+  fold_left (fun _ => snd) (steps P prog) (Ok initial_configuration (initial_machine tt)).
 
 Lemma last_result_is_reachable (P : Policy) prog : reachable prog tt (last_result P prog).
 Proof.
   unfold last_result, steps. generalize 200%nat. intros count.
-  generalize (at_the_start prog tt). induction (run_function_runs prog count initial_configuration (@initial_machine P tiny tt));
+  generalize (at_the_start prog tt).
+  induction (run_function_runs prog count initial_configuration (@initial_machine P tiny tt));
     cbn [fold_left snd]; eauto using by_a_step.
 Qed.
 
@@ -89,8 +92,8 @@ Proof. split; [apply (last_result_is_reachable pvi) | now vm_compute]. Qed.
 
 Definition vault : layout := {|
   rights_of f :=
-    Build_function_rights (match f with 0 => StartUp | 1 => User 0 | _ => User 1 end)%nat (Nat.eqb f 2) false false false
-      (fun _ => false);
+    let whose := (match f with 0 => StartUp | 1 => User 0 | _ => User 1 end)%nat in
+    Build_function_rights whose (Nat.eqb f 2) false false false (fun _ => false);
   imports _ _ := true;
   global_owner g := Some g |}.
 
@@ -106,7 +109,8 @@ Proof. now vm_compute. Qed.
 
 Example inside_the_vault_among_foreign_objects :
   In (Rule.Call, 1%nat, [Owned 1%nat; Owned 0%nat])
-    (map (fun s => (fst s, inside (@pc (compartments vault) _ (machine_of (snd s))), map made_for (live (machine_of (snd s)))))
+    (map (fun s => (fst s, inside (@pc (compartments vault) _ (machine_of (snd s))),
+      map made_for (live (machine_of (snd s)))))
        (steps (compartments vault) (with_main (call 2%nat)))).
 Proof. vm_compute. tauto. Qed.
 
@@ -144,25 +148,28 @@ End Secrets.
 
 (** [while (h > 9) h = h - 9;  g0 = g1 + 1;] *)
 Definition careful := SSeq [
-  SLoop true (operate (Compare Greater) (var 0%nat) (number 9)) (assign 0%nat (operate Sub (var 0%nat) (number 9))) (SSeq [])
-    (Some 0%nat);
+  SLoop true (operate (Compare Greater) (var 0%nat) (number 9))
+    (assign 0%nat (operate Sub (var 0%nat) (number 9))) (SSeq []) (Some 0%nat);
   SJoin 0%nat;
   store (address 0%nat) (operate Add (load (address 1%nat)) (number 1))].
 
 Example the_premises_of_noninterference_hold :
   never_declassifies (flows_of true) /\ structured [] careful /\ public_pc (flows_of true) 0%nat (booted true) /\
   indistinguishable (flows_of true) 0%nat (knowing true 5) (booted true) (knowing true 30) (booted true) /\
-  forall h, In h [5; 30] -> exists a m, finishes (flows_of true) (program_of []) careful (knowing true h) (booted true) a m.
+  forall h, In h [5; 30] ->
+    exists a m, finishes (flows_of true) (program_of []) careful (knowing true h) (booted true) a m.
 Proof.
   split; [easy|]. split; [apply structured_join; [easy | repeat constructor ..]|]. split; [vm_compute; tauto|]. split.
   - assert (Hbytes : forall x, cleared (byte_tag (lookup (memory (booted true)) x)) = []).
     { intros x. rewrite <- (lookup_map (fun c : @cell (sif (flows_of true)) => cleared (byte_tag c))).
       set (tree := map_store _ _). vm_compute in tree. subst tree.
       repeat (cbn [lookup]; match goal with |- context [x <? ?middle] => destruct (x <? middle); try reflexivity end). }
-    assert (Hobjects : map (fun o : @object (sif (flows_of true)) => cleared (made_for o)) (live (booted true)) = [[]; []]) by now vm_compute.
+    assert (Hobjects : map (fun o : @object (sif (flows_of true)) => cleared (made_for o)) (live (booted true))
+      = [[]; []]) by now vm_compute.
     revert Hbytes Hobjects. generalize (booted true). intros m Hbytes Hobjects.
     split; [now intros [|[|[]]]|]. split; [repeat split; apply Hbytes|]. do 2 (split; [reflexivity|]).
-    intros o Ho%(in_map (fun o : @object (sif (flows_of true)) => cleared (made_for o))). rewrite Hobjects in Ho. now destruct Ho as [| [| []]].
+    intros o Ho%(in_map (fun o : @object (sif (flows_of true)) => cleared (made_for o))). rewrite Hobjects in Ho.
+    now destruct Ho as [| [| []]].
   - intros h [<- | [<- | []]]; apply afterwards_finishes; now vm_compute.
 Qed.
 

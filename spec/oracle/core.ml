@@ -102,7 +102,8 @@ and stmt : t -> stmt = function
   | List [ Word "expr"; e ] -> SExpr (expr e)
   | List (Word "seq" :: all) -> SSeq (list stmt (List all))
   | List [ Word "if"; join; e; yes; no ] -> SIf (expr e, stmt yes, stmt no, option index join)
-  | List [ Word "loop"; join; first; e; body; next ] -> SLoop (flag first, expr e, stmt body, stmt next, option index join)
+  | List [ Word "loop"; join; first; e; body; next ] ->
+      SLoop (flag first, expr e, stmt body, stmt next, option index join)
   | List [ Word "switch"; join; cases; default; e; body ] ->
       SSwitch (expr e, list case cases, option index default, stmt body, option index join)
   | List [ Word "break" ] -> SBreak
@@ -138,7 +139,10 @@ let relocation : t -> relocation = function
 
 let global : t -> global = function
   | List [ address; size; runs; relocations ] ->
-      let run = function List [ at; content ] -> (number at, bytes content) | other -> unexpected "initial bytes" other in
+      let run = function
+        | List [ at; content ] -> (number at, bytes content)
+        | other -> unexpected "initial bytes" other
+      in
       { global_address = number address; global_size = number size; initial_bytes = list run runs;
         relocations = list relocation relocations }
   | other -> unexpected "a global" other

@@ -24,7 +24,8 @@ let decode (format : float_format) (bits : Z.t) : t =
   let fraction = Q.make (Z.extract bits 0 places) (power places) in
   let unit = if explicit then Z.testbit bits places else exponent > 0 in
   let magnitude =
-    if exponent <= 2 * bias then Finite (scale (if unit then Q.add Q.one fraction else fraction) (Int.max exponent 1 - bias))
+    if exponent <= 2 * bias then
+      Finite (scale (if unit then Q.add Q.one fraction else fraction) (Int.max exponent 1 - bias))
     else if Q.sign fraction = 0 then Infinite
     else Nan fraction
   in

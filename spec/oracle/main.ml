@@ -84,7 +84,9 @@ let rec serve (line : int) (program : program option) : unit =
   match obey (input_line stdin) with
   | program -> serve (line + 1) program
   | exception End_of_file -> ()
-  | exception (Unexpected message | Invalid_argument message) -> Printf.eprintf "oracle: line %d: %s\n" line message; exit 2
+  | exception (Unexpected message | Invalid_argument message) ->
+      Printf.eprintf "oracle: line %d: %s\n" line message;
+      exit 2
 
 let () =
   Gc.set { (Gc.get ()) with minor_heap_size = 1 lsl 18; space_overhead = 400 };

@@ -83,5 +83,6 @@ let read : Sexp.t -> t = function
   | List [ Word "compartments"; names; imports; functions; globals ] ->
       let imported item = Option.value (option (table flag) item) ~default:(fun _ -> true) in
       with_compartments (table text names)
-        { rights_of = table rights functions; imports = table imported imports; global_owner = table (option index) globals }
+        { rights_of = table rights functions; imports = table imported imports;
+          global_owner = table (option index) globals }
   | other -> unexpected "a policy" other

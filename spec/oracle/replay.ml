@@ -22,8 +22,8 @@ let channel : Sexp.t -> channel = function
 
 let answer : Sexp.t -> answer = function
   | List [ Word "reply"; through; file; value; output ] ->
-      Replied
-        ({ through = channel through; file = option index file }, { reply_value = number value; reply_bytes = bytes output })
+      let contact = { through = channel through; file = option index file } in
+      Replied (contact, { reply_value = number value; reply_bytes = bytes output })
   | List [ Word "allocated"; address; mapped ] -> Allocated (option number address, number mapped)
   | other -> unexpected "an answer of the host or the allocator" other
 
@@ -46,5 +46,5 @@ let environment : environment =
     | Allocated (address, mapped) :: answers -> (address, Obj.repr { (inside w) with answers; mapped })
     | _ -> (None, w)
   in
-  { float_binary = Floats.binary; float_compare = Floats.compare; float_cast = Floats.cast; contact_of; perform; allocate;
-    release = (fun w _ -> w); mapped_end = (fun w -> (inside w).mapped) }
+  { float_binary = Floats.binary; float_compare = Floats.compare; float_cast = Floats.cast;
+    contact_of; perform; allocate; release = (fun w _ -> w); mapped_end = (fun w -> (inside w).mapped) }

@@ -38,7 +38,8 @@ Definition common_colour (values : list colour) : colour :=
 
 (** The memo is the colour that was given out last. By their usual answers, DeallocT and FreeT take the
     colour off the memory. *)
-Definition provenance_rules (via_integers : bool) A (q : question A) (pc : unit) (last : colour) : option (A * colour) :=
+Definition provenance_rules (via_integers : bool) A (q : question A) (pc : unit) (last : colour)
+    : option (A * colour) :=
   let allow {B : Set} (answer : B) := Some (answer, last) in
   match q in question A return option (A * colour) with
   | GlobalT _ | LocalT _ _ _ | MallocT _ _ => Some (Fresh (S last) no_colour (S last), S last)

@@ -24,7 +24,8 @@ Definition binop_rule (op : binary_op) (l r : influence) : influence :=
   | _ => both l r
   end.
 
-Definition store_rule (pc : context) (pointer : influence) (old : list influence) (new : influence) (sites : list site) :=
+Definition store_rule (pc : context) (pointer : influence) (old : list influence) (new : influence)
+    (sites : list site) :=
   let may_write (byte : influence * site) :=
     let held := if sticky pc && scratch (snd byte) then under pc (fst byte) else fst byte in
     covered (taint (under pc pointer)) (taint held) in
@@ -58,7 +59,8 @@ Definition stream_of (touches : contact) : option nat :=
 
 (** The memo [written] pairs each stream with the sources of what was sent to it. Whether a file opens, and
     how many arguments there are, is not part of their content. *)
-Definition host_rule (pc : context) (call : host_call) (touches : contact) (sent : influence) (written : list (nat * place)) :=
+Definition host_rule (pc : context) (call : host_call) (touches : contact) (sent : influence)
+    (written : list (nat * place)) :=
   let g := channel_gate config (through touches) in
   let has_content := negb (String.eqb (host_name call) "open" || String.eqb (host_name call) "argument_count") in
   let held earlier := earlier ∪ if has_content then sources_in config g else [] in

@@ -52,12 +52,14 @@ Definition clean : influence := tainted_by [].
 Definition influences : Tags := {|
   V := influence; L := site; PC := context;
   default_value := clean; default_location := Site [] false; default_pc := Context [] [] [] false;
-  same_value l r := same_set (taint l) (taint r) && same_set (watched l) (watched r) && same_set (cleared l) (cleared r) |}.
+  same_value l r :=
+    same_set (taint l) (taint r) && same_set (watched l) (watched r) && same_set (cleared l) (cleared r) |}.
 
 Definition both (l r : influence) : influence :=
   Influence (taint l ∪ taint r) (watched l ∪ watched r) (cleared l ∪ cleared r).
 
-Definition also (sources : list place) (v : influence) : influence := Influence (taint v ∪ sources) (watched v) (cleared v).
+Definition also (sources : list place) (v : influence) : influence :=
+  Influence (taint v ∪ sources) (watched v) (cleared v).
 
 (** The sources that have decided that this code runs. *)
 Definition deciding (pc : context) : list place := until_return pc ∪ map snd (until_join pc).
@@ -71,7 +73,8 @@ Definition split (pc : context) (join : option label) (sources : list place) : c
   end.
 
 Definition join_at (pc : context) (l : label) : context :=
-  Context (until_return pc) (filter (fun entry => negb (Nat.eqb (fst entry) l)) (until_join pc)) (allocating pc) (sticky pc).
+  Context (until_return pc) (filter (fun entry => negb (Nat.eqb (fst entry) l)) (until_join pc)) (allocating pc)
+    (sticky pc).
 
 (** A value that is read takes on the pointer's marks, since it may be a pointer too. *)
 Definition read_through (pointer v : influence) : option influence :=

@@ -59,13 +59,15 @@ Inductive applies : operator -> list tagged -> view -> tagged -> view -> Prop :=
       applies (OAssign x) [(n, t)] v (n, under (rights v) t)
         (View (set_variable (own v) x (Scalar n (under (rights v) t))) (bytes v) (alive v) (rights v))
   | stores ty p tp n t v v' :
-      stored v (word p) tp (encode (Z.to_nat (size_of ty)) n) t = Some v' -> applies (OStore ty) [(p, tp); (n, t)] v (n, t) v'.
+      stored v (word p) tp (encode (Z.to_nat (size_of ty)) n) t = Some v' ->
+        applies (OStore ty) [(p, tp); (n, t)] v (n, t) v'.
 
 Inductive evaluates : expr -> view -> tagged -> view -> Prop :=
   | evaluates_0 op v r v' : applies op [] v r v' -> evaluates (Expr op []) v r v'
   | evaluates_1 op e v r1 v1 r v' : evaluates e v r1 v1 -> applies op [r1] v1 r v' -> evaluates (Expr op [e]) v r v'
   | evaluates_2 op e1 e2 v r1 v1 r2 v2 r v' :
-      evaluates e1 v r1 v1 -> evaluates e2 v1 r2 v2 -> applies op [r1; r2] v2 r v' -> evaluates (Expr op [e1; e2]) v r v'.
+      evaluates e1 v r1 v1 -> evaluates e2 v1 r2 v2 -> applies op [r1; r2] v2 r v' ->
+        evaluates (Expr op [e1; e2]) v r v'.
 
 (** The condition of a branch, and its two ways. *)
 Definition ways (st : stmt) : option (expr * stmt * stmt) :=
@@ -81,7 +83,8 @@ Inductive executes : list label -> stmt -> view -> view -> Prop :=
   | executes_seq open st rest v v1 v' :
       executes open st v v1 -> executes open (SSeq rest) v1 v' -> executes open (SSeq (st :: rest)) v v'
   | executes_join open l st rest v v1 v' :
-      ~ In l open -> executes (l :: open) st v v1 -> executes open (SSeq rest) (with_rights v1 (join_at (rights v1) l)) v' ->
+      ~ In l open -> executes (l :: open) st v v1 ->
+        executes open (SSeq rest) (with_rights v1 (join_at (rights v1) l)) v' ->
       executes open (SSeq (st :: SJoin l :: rest)) v v'
   | executes_branch open l st e yes no v n t v1 v' :
       ways st = Some (e, yes, no) -> evaluates e v (n, t) v1 ->
@@ -90,7 +93,8 @@ Inductive executes : list label -> stmt -> view -> view -> Prop :=
 
 (** ** The primitive actions, as they change a view *)
 
-Lemma pointer_to_view a number m p m' : pointer_to number m = Ok p m' -> m' = m /\ address_in (view_of a m) number = Some p.
+Lemma pointer_to_view a number m p m' :
+  pointer_to number m = Ok p m' -> m' = m /\ address_in (view_of a m) number = Some p.
 Proof.
   unfold pointer_to, the_object. destruct number; intros H; succeeded; [|auto]. cbn [address_in view_of alive].
   match goal with H : find _ _ = _ |- _ => now rewrite H end.
@@ -164,14 +168,16 @@ Definition gives (how : tagged -> view -> Prop) fuel k : Prop :=
   exists n t a' m', how (n, t) (view_of a' m') /\ ends fuel ⟨Value (Scalar n t), k, a', s⟩ m'.
 
 Lemma gives_computed op operands a m fuel k n t m' :
-  ends fuel ⟨Value (Scalar n t), k, a, s⟩ m' -> view_of a m' = view_of a m -> compute op operands (view_of a m) = Some (n, t) ->
+  ends fuel ⟨Value (Scalar n t), k, a, s⟩ m' -> view_of a m' = view_of a m ->
+    compute op operands (view_of a m) = Some (n, t) ->
   gives (applies op operands (view_of a m)) fuel k.
 Proof. intros H Hview Hcompute. exists n, t, a, m'. rewrite Hview. split; [now constructor | assumption]. Qed.
 
 Lemma apply_0_ends op fuel k a m : arity op = Some 0%nat ->
   ends fuel ⟨Evaluate (Expr op []), k, a, s⟩ m -> gives (applies op [] (view_of a m)) fuel k.
 Proof.
-  intros Harity H. destruct op as [| | | | | | | |[]| | | | | | | | | | | | | | | | | | |]; try discriminate Harity; advance H; answered;
+  intros Harity H. destruct op as [| | | | | | | |[]| | | | | | | | | | | | | | | | | | |]; try discriminate Harity;
+    advance H; answered;
     try match goal with H : pointer_to _ _ = Ok ?p _ |- _ => apply (pointer_to_view a) in H as [-> ?]; destruct p end;
     (eapply gives_computed; [eassumption | reflexivity | try easy]).
   cbn [compute own view_of]. match goal with H : variable _ _ = _ |- _ => now rewrite H end.
@@ -180,10 +186,12 @@ Qed.
 Lemma apply_1_ends op fuel n t k a m : arity op = Some 1%nat ->
   ends fuel ⟨Value (Scalar n t), Operands op [] [] :: k, a, s⟩ m -> gives (applies op [(n, t)] (view_of a m)) fuel k.
 Proof.
-  intros Harity H. destruct op as [| | | | | | | |[]| | | |[] []| | | | | | | | | | | | | | |]; try discriminate Harity; advance H;
+  intros Harity H. destruct op as [| | | | | | | |[]| | | |[] []| | | | | | | | | | | | | | |]; try discriminate Harity;
+    advance H;
     try solve [answered; eapply gives_computed; [eassumption | reflexivity | reflexivity]].
   - match goal with H : ask _ _ = _ |- _ => apply ask_ok in H as (Hdecide & Hmem & Hlive & _ & Hpc & _) end.
-    cbn -[covered deciding under] in Hdecide. destruct (_ || _) eqn:Hallowed; [|discriminate]. injection Hdecide as <- _.
+    cbn -[covered deciding under] in Hdecide. destruct (_ || _) eqn:Hallowed; [|discriminate].
+    injection Hdecide as <- _.
     do 4 eexists. split; [|eassumption]. unfold view_of at 2. rewrite Hmem, Hlive, Hpc.
     eapply (assigns _ _ _ _ _ (view_of a m)); eassumption.
   - match goal with H : load_scalar _ _ _ _ = _ |- _ => apply (load_view a) in H as (? & ? & ? & -> & ?) end.
@@ -194,7 +202,8 @@ Lemma apply_2_ends op fuel n1 t1 n2 t2 k a m : arity op = Some 2%nat ->
   ends fuel ⟨Value (Scalar n2 t2), Operands op [Scalar n1 t1] [] :: k, a, s⟩ m ->
   gives (applies op [(n1, t1); (n2, t2)] (view_of a m)) fuel k.
 Proof.
-  intros Harity H. destruct op as [| | | | | | | |[]| | | | | | | | | | | | | | | | | | |]; try discriminate Harity; advance H.
+  intros Harity H. destruct op as [| | | | | | | |[]| | | | | | | | | | | | | | | | | | |]; try discriminate Harity;
+    advance H.
   - do 4 eexists. split; [|eassumption]. eapply stores, store_view. eassumption.
   - answered. eapply gives_computed; [eassumption | reflexivity |]. cbn [compute].
     match goal with H : binary _ _ _ _ = _ |- _ => now rewrite H end.
@@ -221,7 +230,8 @@ Definition adequate open st : Prop :=
   forall fuel k a m, ends fuel ⟨Execute st, k, a, s⟩ m -> completes open st (view_of a m) fuel k.
 
 Lemma rest_ends open rest fuel k a m :
-  adequate open (SSeq rest) -> ends fuel ⟨Done, followed_by rest k, a, s⟩ m -> completes open (SSeq rest) (view_of a m) fuel k.
+  adequate open (SSeq rest) -> ends fuel ⟨Done, followed_by rest k, a, s⟩ m ->
+    completes open (SSeq rest) (view_of a m) fuel k.
 Proof.
   intros IH H. destruct rest; [exists a, m; split; [constructor | assumption]|].
   apply IH. inversion_clear H as [|? ? ? ? ? ? ? Hchosen]. injection Hchosen as <- <-.
@@ -231,7 +241,8 @@ Qed.
 Lemma loop_ends open l e body next :
   simple e -> adequate (l :: open) body -> adequate (l :: open) next ->
   let loop := SLoop true e body next (Some l) in
-  forall fuel k a m, ends fuel ⟨Evaluate e, InHead loop :: k, a, s⟩ m -> completes (l :: open) loop (view_of a m) fuel k.
+  forall fuel k a m, ends fuel ⟨Evaluate e, InHead loop :: k, a, s⟩ m ->
+    completes (l :: open) loop (view_of a m) fuel k.
 Proof.
   intros He Hbody Hnext loop. subst loop.
   induction fuel as [|fuel IH]; intros k a m H; [inversion H|].
@@ -240,7 +251,8 @@ Proof.
   destruct (n =? 0) eqn:Hn; injection Hchosen as <- <-; injection Hact as <- <-.
   - do 2 eexists. split; [|apply ends_with_more, Hrest].
     eapply executes_branch; [reflexivity | eassumption |]. rewrite Hn. apply executes_skip.
-  - apply Hbody in Hrest as (? & ? & Hround & Hrest). advance Hrest. apply Hnext in Hrest as (? & ? & ? & Hrest). advance Hrest.
+  - apply Hbody in Hrest as (? & ? & Hround & Hrest). advance Hrest. apply Hnext in Hrest as (? & ? & ? & Hrest).
+    advance Hrest.
     apply IH in Hrest as (a' & m' & ? & Hrest). exists a', m'. split; [|now apply ends_with_more].
     eapply executes_branch; [reflexivity | eassumption |]. rewrite Hn.
     eapply executes_seq; [exact Hround|]. repeat (eapply executes_seq; [eassumption|]). constructor.
@@ -278,7 +290,8 @@ Qed.
 End BigStep.
 
 Theorem finished_runs_execute config {E : Environment} prog open st a m a' m' :
-  structured open st -> finishes config prog st a m a' m' -> executes config open st (view_of config a m) (view_of config a' m').
+  structured open st -> finishes config prog st a m a' m' ->
+    executes config open st (view_of config a m) (view_of config a' m').
 Proof.
   intros Hst (s & steps & r & H). eapply run_ends_in in H as [fuel H]; [|reflexivity].
   apply (statement_ends _ _ _ _ _ _ Hst) in H as (a1 & m1 & ? & H). inversion H; [congruence | discriminate].

@@ -46,8 +46,10 @@ Lemma staying_keeps I c r act :
 Proof.
   intros [Hask] Hend H Hr.
   assert (Hsame : forall m, I m -> I (with_pc m (pc m))) by now intros [].
-  assert (forall join t, keeps I (ask_pc (SplitT join t))) by (intros join t m Hm; exact (Hsame _ (Hask _ (SplitT join t) m Hm))).
-  assert (forall l t, keeps I (ask_pc (ExprSplitT l t))) by (intros l t m Hm; exact (Hsame _ (Hask _ (ExprSplitT l t) m Hm))).
+  assert (forall join t, keeps I (ask_pc (SplitT join t)))
+    by (intros join t m Hm; exact (Hsame _ (Hask _ (SplitT join t) m Hm))).
+  assert (forall l t, keeps I (ask_pc (ExprSplitT l t)))
+    by (intros l t m Hm; exact (Hsame _ (Hask _ (ExprSplitT l t) m Hm))).
   assert (forall l, keeps I (ask_pc (JoinT l))) by (intros l m Hm; exact (Hsame _ (Hask _ (JoinT l) m Hm))).
   assert (forall l t, keeps I (ask_pc_and_value (ExprJoinT l t)))
     by (intros l t m Hm; exact (Hsame _ (Hask _ (ExprJoinT l t) m Hm))).
@@ -111,7 +113,8 @@ Proof. unfold begin_on_top. intros H. succeeded. eapply begin_local_held. eassum
 
 Lemma pass_varargs_held callee types arguments m callee' m' :
   pass_varargs prog callee types arguments m = Ok callee' m' -> mirrors m ->
-  running callee' = running callee /\ forall n, In n (owned callee') -> In n (owned callee) \/ held (inside (pc m)) n m'.
+  running callee' = running callee /\ forall n, In n (owned callee') ->
+    In n (owned callee) \/ held (inside (pc m)) n m'.
 Proof.
   unfold pass_varargs. intros H Hm. destruct (varargs _); succeeded; [|auto]. split; [reflexivity|].
   intros n [? | [= <-]]%owned_set_object; [auto | right].
@@ -147,11 +150,13 @@ Inductive movement (c : configuration) (m : machine) (r : Rule.name) (c' : confi
 
 Lemma landing_found wanted s : forall passed a a_pc to, find_landing wanted passed a a_pc s = Some to ->
   (lands_in to = a /\ landing_pc to = a_pc /\ landing_callers to = s) \/
-  exists between next, s = between ++ next :: landing_callers to /\ lands_in to = waiting next /\ landing_pc to = saved_pc next.
+  exists between next, s = between ++ next :: landing_callers to /\ lands_in to = waiting next /\
+    landing_pc to = saved_pc next.
 Proof.
   induction s as [|next s IH]; intros passed a a_pc to; cbn; destruct (find _ _); try discriminate;
     try (intros [= <-]; now left).
-  intros [(? & ? & <-) | (between & last & -> & ?)]%IH; right; [now exists [], next | now exists (next :: between), last].
+  intros [(? & ? & <-) | (between & last & -> & ?)]%IH; right;
+    [now exists [], next | now exists (next :: between), last].
 Qed.
 
 Lemma pass_result_pc to callee v m v' m' : pass_result to callee v m = Ok v' m' -> runs_with (saved_pc to) m'.
@@ -159,22 +164,26 @@ Proof.
   unfold pass_result. intros H. succeeded. eapply (keeps_ok (runs_with _)); [| eassumption | reflexivity].
   assert (forall callee_pc t, keeps (runs_with (saved_pc to))
     (set_pc (saved_pc to) ;; ask_pc_and_value (CallerRetT callee_pc (running (waiting to)) callee t))) as Hrule by easy.
-  unfold retag. destruct v; repeat (apply Hrule || apply keeps_ret || apply keeps_map_each || apply keeps_bind || intro t0 || intros ?bytes).
+  unfold retag. destruct v;
+    repeat (apply Hrule || apply keeps_ret || apply keeps_map_each || apply keeps_bind || intro t0 || intros ?bytes).
 Qed.
 
 Lemma call_entered caller callee pointer m u m' :
-  ask_pc (CallT caller (Some callee) pointer) m = Ok u m' -> entered config (inside (pc m)) caller callee pointer = Some (inside (pc m')).
+  ask_pc (CallT caller (Some callee) pointer) m = Ok u m' ->
+    entered config (inside (pc m)) caller callee pointer = Some (inside (pc m')).
 Proof.
   unfold ask_pc. intros (new & m1 & [H _]%ask_ok & [= _ <-])%bind_ok. cbn in H. unfold call_rule in H.
   destruct (entered _ _ _ _ _); [now injection H as <- _ | discriminate].
 Qed.
 
 Lemma staying_moves c m r act c' m' :
-  choose_rule prog c = Some (r, act) -> act m = Ok c' m' -> mirrors m -> changes_activation r = false -> movement c m r c' m'.
+  choose_rule prog c = Some (r, act) -> act m = Ok c' m' -> mirrors m -> changes_activation r = false ->
+    movement c m r c' m'.
 Proof.
   intros H Hact Hm Hr. destruct (runs_with_kept (pc m)) as (Hordinary & Hend & _).
   assert (Hpc : pc m' = pc m) by (eapply (keeps_ok (runs_with _)); [eapply staying_keeps | |]; eauto; reflexivity).
-  clear Hordinary Hend. revert Hact. rule_cases H; try discriminate Hr; unfold begin_unless_alive, end_if_alive; intros Hact;
+  clear Hordinary Hend. revert Hact.
+  rule_cases H; try discriminate Hr; unfold begin_unless_alive, end_if_alive; intros Hact;
     apply bind_ok in Hact as (? & ? & ? & Hact) || idtac;
     try match goal with H : match object_of ?a ?o with _ => _ end _ = _ |- _ => destruct (object_of a o) end;
     repeat match goal with
@@ -200,13 +209,15 @@ Proof.
       apply call_entered in H; destruct (runs_with_kept (pc m1)) as [[] _];
       assert (runs_with (pc m1) m1) by reflexivity; carry (runs_with (pc m1))
     end.
-    match goal with H : pass_varargs _ _ _ _ _ = _ |- _ => apply pass_varargs_held in H as [Hrunning Hheld]; [|assumption] end.
+    match goal with H : pass_varargs _ _ _ _ _ = _ |- _ => apply pass_varargs_held in H as [Hrunning Hheld];
+      [|assumption] end.
     unfold runs_with in *. eapply calls; cbn [focus pending current callers ready]; [reflexivity | ..].
     + match goal with H : _ ++ _ = _ |- _ => now rewrite H end.
     + reflexivity.
     + rewrite Hrunning. cbn [running new_activation]. congruence.
     + intros number [[] | ?]%Hheld. congruence.
-  - succeeded. match goal with H : find_landing _ _ _ _ _ = Some ?to |- _ => apply landing_found in H; rename H into Hfound;
+  - succeeded. match goal with H : find_landing _ _ _ _ _ = Some ?to |- _ => apply landing_found in H;
+      rename H into Hfound;
       assert (Hpc : runs_with (landing_pc to) m');
       [destruct (runs_with_kept (landing_pc to)) as (_ & ? & _) | unfold runs_with in Hpc] end.
     { eapply (keeps_ok (runs_with _)); [| eassumption |]; [keep|].
@@ -214,7 +225,8 @@ Proof.
     destruct Hfound as [(-> & ? & ->) | (between & next & Hs & -> & ?)].
     + apply stays; auto; congruence.
     + apply (returns _ _ _ _ _ between next); auto; congruence.
-  - succeeded. match goal with H : pass_result ?to _ _ _ = _ |- _ => apply pass_result_pc in H; carry (runs_with (saved_pc to)) end.
+  - succeeded. match goal with H : pass_result ?to _ _ _ = _ |- _ => apply pass_result_pc in H;
+      carry (runs_with (saved_pc to)) end.
     match goal with H : hd_error ?s = _ |- _ => destruct s; [discriminate H | injection H as ->] end.
     eapply (returns _ _ _ _ _ []); [now left | reflexivity | reflexivity | assumption].
 Qed.
@@ -245,18 +257,22 @@ Proof. apply reachable_keeps; [apply mirrors_kept, compartments_tidy | apply mir
 
 Theorem reachable_settled w c m : reachable prog w (Ok c m) ->
   (c = initial_configuration /\ m = initial_machine w) \/
-  (focus c <> Starting /\ settled m (current c) (pc m) /\ Forall (fun to => settled m (waiting to) (saved_pc to)) (callers c)).
+  (focus c <> Starting /\ settled m (current c) (pc m) /\
+    Forall (fun to => settled m (waiting to) (saved_pc to)) (callers c)).
 Proof.
   remember (Ok c m) as r eqn:Hr. intros H. revert c m Hr.
   induction H as [|c m r next Hreachable IH Hstep]; intros c' m' Hr; [injection Hr; auto | subst next; right].
   split; [eapply never_starts_again, Hstep|].
-  assert (Hheld : forall owner n, held owner n m -> held owner n m') by (intros owner n; apply (step_keeps prog _ _ _ _ _ (held_kept owner n) Hstep)).
+  assert (Hheld : forall owner n, held owner n m -> held owner n m')
+    by (intros owner n; apply (step_keeps prog _ _ _ _ _ (held_kept owner n) Hstep)).
   assert (Hsettled : forall a rights, settled m a rights -> settled m' a rights) by (intros a rights []; split; auto).
-  assert (Hstart : running (current c') = start_function prog -> owned (current c') = [] -> settled m' (current c') (pc m')).
+  assert (Hstart : running (current c') = start_function prog -> owned (current c') = [] ->
+    settled m' (current c') (pc m')).
   { unfold settled, starts_in_library. intros -> ->. split; [easy | congruence]. }
   destruct (IH c m eq_refl) as [[-> ->] | (Hfocus & Hcurrent & Hcallers)].
   { apply step_chosen in Hstep as (act & [= <- <-] & Hact%eq_sym).
-    repeat apply bind_ok in Hact as (? & ? & _ & Hact). injection Hact as <- _. split; [now apply Hstart | constructor]. }
+    repeat apply bind_ok in Hact as (? & ? & _ & Hact). injection Hact as <- _. split; [now apply Hstart | constructor].
+    }
   apply Hsettled in Hcurrent. eapply Forall_impl in Hcallers; [|intro; apply Hsettled].
   destruct (step_moves _ _ _ _ _ Hstep (reachable_mirrors _ _ Hreachable))
     as [-> Hrunning -> Howned | ? | ? ? ? ? ? ? _ _ -> Hentered Howned | passed to _ Hs -> ->].
@@ -278,12 +294,14 @@ Theorem control_enters w c m r c' m' :
   (r = Rule.Call /\ code_of callee = User (inside (pc m')) /\
      (exported callee = true \/ code_of caller = StartUp \/
       code_of caller = Dispatcher /\
-        exists op p arguments k, ready (focus c) (pending c) = Some (op, Scalar p (Owned (inside (pc m'))) :: arguments, k)))
+        exists op p arguments k, ready (focus c) (pending c) =
+          Some (op, Scalar p (Owned (inside (pc m'))) :: arguments, k)))
   \/ ((r = Rule.Resume \/ r = Rule.LongJump) /\
       exists to, In to (callers c) /\ current c' = waiting to /\ pc m' = saved_pc to).
 Proof.
   intros Hm%reachable_mirrors Hstep Hchange. cbn zeta.
-  destruct (step_moves _ _ _ _ _ Hstep Hm) as [| | ? ? ? pointer ? ? Hr Hready _ H _ | passed to Hr Hs ? ?]; try congruence.
+  destruct (step_moves _ _ _ _ _ Hstep Hm) as [| | ? ? ? pointer ? ? Hr Hready _ H _ | passed to Hr Hs ? ?];
+    try congruence.
   - left. split; [assumption|]. unfold entered in H.
     destruct (code_of (rights_of config (running (current c)))), (code_of (rights_of config (running (current c'))));
       try match type of H with (if ?condition then _ else _) = _ => destruct condition eqn:Hcondition end;

@@ -45,7 +45,8 @@ Notation erase_frames := (map erase_frame).
 Lemma erase_variable a x : variable (erase_activation a) x = erase_value (variable a x).
 Proof. apply (map_nth erase_value _ zero). Qed.
 
-Lemma erase_set_variable a x v : erase_activation (set_variable a x v) = set_variable (erase_activation a) x (erase_value v).
+Lemma erase_set_variable a x v :
+  erase_activation (set_variable a x v) = set_variable (erase_activation a) x (erase_value v).
 Proof. unfold erase_activation, set_variable. cbn. now rewrite map_set_nth. Qed.
 
 Lemma erase_add_jump_point a p :
@@ -124,6 +125,7 @@ Lemma erase_slot_size ty v : slot_size ty (erase_value v) = slot_size ty v.
 Proof. destruct v; cbn; unfold erase_bytes; now rewrite ?map_length. Qed.
 
 Lemma erase_slots_size slots : slots_size (erase_slots slots) = slots_size slots.
-Proof. unfold slots_size. induction slots; cbn [erase_slots map fold_right fst snd]; [|rewrite erase_slot_size; f_equal]; auto. Qed.
+Proof. unfold slots_size.
+  induction slots; cbn [erase_slots map fold_right fst snd]; [|rewrite erase_slot_size; f_equal]; auto. Qed.
 
 End Facts.

@@ -22,7 +22,8 @@ Lemma keeps_bind {A B} I (first : action A) (rest : A -> action B) :
   keeps I first -> (forall a, keeps I (rest a)) -> keeps I (bind first rest).
 Proof. intros H1 H2 m Hm. specialize (H1 m Hm). unfold bind. destruct (first m); [now apply H2 | exact H1]. Qed.
 
-Lemma keeps_for_each_in {A} I (items : list A) f : (forall a, In a items -> keeps I (f a)) -> keeps I (for_each items f).
+Lemma keeps_for_each_in {A} I (items : list A) f :
+  (forall a, In a items -> keeps I (f a)) -> keeps I (for_each items f).
 Proof. induction items; cbn; intros; auto using keeps_ret, keeps_bind. Qed.
 
 Lemma keeps_map_each {A B} I items (f : A -> action B) : (forall a, keeps I (f a)) -> keeps I (map_each items f).

@@ -1,7 +1,8 @@
 (** Under [compartments], a step leaves the unshared memory of other compartments alone. *)
 
 From Coq Require Import Lia ZifyBool.
-From TaggedC Require Import Rules Step Compartments Lifetimes StoreFacts StepCorrect Invariants Mirror CompartmentControl.
+From TaggedC Require Import Rules Step Compartments Lifetimes StoreFacts StepCorrect Invariants Mirror
+  CompartmentControl.
 
 Section Isolation.
 Context (config : layout) {E : Environment} (prog : program).
@@ -30,7 +31,8 @@ Qed.
 
 Section Foreign.
 Context (before : machine) (o : object) (owner : compartment) (x : Z).
-Hypotheses (Hpointer : made_for o = Owned owner) (Hlocation : location_tag (born_with o) = Owned owner) (Hx : contains o x).
+Hypotheses (Hpointer : made_for o = Owned owner) (Hlocation : location_tag (born_with o) = Owned owner) (Hx :
+  contains o x).
 
 Definition untouched (m : machine) : Prop :=
   byte (lookup (memory m) x) = byte (lookup (memory before) x) /\
@@ -38,7 +40,8 @@ Definition untouched (m : machine) : Prop :=
   exists events, history m = events ++ history before /\ Forall (fun e => ~ accesses x e) events.
 
 Lemma untouched_after m m' e :
-  byte (lookup (memory m') x) = byte (lookup (memory m) x) -> byte_tag (lookup (memory m') x) = byte_tag (lookup (memory m) x) ->
+  byte (lookup (memory m') x) = byte (lookup (memory m) x) ->
+    byte_tag (lookup (memory m') x) = byte_tag (lookup (memory m) x) ->
   history m' = e :: history m -> ~ accesses x e -> untouched m -> untouched m'.
 Proof.
   unfold untouched. intros -> -> -> He (? & ? & events & -> & ?). repeat split; auto. exists (e :: events). auto.
@@ -62,7 +65,8 @@ Proof.
 Qed.
 
 Lemma intact_same m m' :
-  memory m' = memory m -> live m' = live m -> objects_begun m' = objects_begun m -> history m' = history m -> intact m -> intact m'.
+  memory m' = memory m -> live m' = live m -> objects_begun m' = objects_begun m -> history m' = history m ->
+    intact m -> intact m'.
 Proof.
   unfold intact, untouched. intros Hmem Hlive Hbegun -> [Hm H]. rewrite Hmem, Hlive. split; [|assumption].
   revert Hm. apply mirrors_same; auto. unfold location_of. now rewrite Hmem.
@@ -76,7 +80,8 @@ Proof.
     cbn -[change]; now rewrite lookup_change, (apart_from_live _ _ _ o x Hapart).
 Qed.
 
-Lemma intact_retire other m : intact m -> In other (live m) -> other <> o -> intact (machine_of (retire other Nobody m)).
+Lemma intact_retire other m :
+  intact m -> In other (live m) -> other <> o -> intact (machine_of (retire other Nobody m)).
 Proof.
   intros (Hm & Ho & H) Hother Hdiffer. split; [now apply (mirrors_retire other m)|].
   split; [apply live_after_retire; auto | now apply untouched_retire].
@@ -104,7 +109,8 @@ Qed.
 Lemma intact_block_elsewhere pointer bytes : forall address,
   ~ address <= x < address + Z.of_nat (length bytes) -> keeps intact (store_block prog address pointer bytes).
 Proof.
-  induction bytes; intros address H; cbn [store_block length] in *; keep; [apply intact_store_elsewhere | apply IHbytes]; cbn [length]; lia.
+  induction bytes; intros address H; cbn [store_block length] in *; keep;
+    [apply intact_store_elsewhere | apply IHbytes]; cbn [length]; lia.
 Qed.
 
 Lemma intact_slots_elsewhere pointer slots : forall address,
@@ -123,10 +129,12 @@ Proof.
   pose proof intact_ask. pose proof intact_install.
   unfold pass_varargs. destruct (varargs _) as [id|]; [|keep]. apply keeps_bind; [keep | intros further].
   set (slots := combine _ _). intros m Hm. unfold bind at 1.
-  assert (Hbegin : keeps intact (begin_on_top prog callee id (slots_size slots) None)) by (keep; unfold begin_local; keep).
+  assert (Hbegin : keeps intact (begin_on_top prog callee id (slots_size slots) None))
+    by (keep; unfold begin_local; keep).
   specialize (Hbegin m Hm). destruct (begin_on_top _ _ _ _ _ _) as [begun m1|] eqn:Hbegun; [|assumption].
   revert Hbegin. generalize m1 at 1 2. change (keeps intact (pointer <- pointer_to (Some (fst begun)) ;;
-    store_slots prog (next_place prog callee id) (snd pointer) slots ;; ret (set_object callee id (Some (fst begun)) (snd begun)))).
+    store_slots prog (next_place prog callee id) (snd pointer) slots ;;
+      ret (set_object callee id (Some (fst begun)) (snd begun)))).
   keep. apply intact_slots_elsewhere. unfold begin_on_top, begin_local in Hbegun. succeeded.
   match goal with Hask : ask _ _ = _, Hinstall : install _ _ _ _ _ = _ |- _ =>
     apply ask_ok in Hask as (_ & _ & Hlive & _); unfold install in Hinstall; rewrite Hlive in Hinstall
@@ -145,7 +153,8 @@ Lemma may_not_touch pointer : may_touch rights pointer (Owned owner) = false.
 Proof. destruct pointer; cbn; try reflexivity; apply Nat.eqb_neq; auto. Qed.
 
 Lemma allowed_elsewhere m pointer address count :
-  guarded m -> forallb (may_touch (pc m) pointer) (locations m address count) = true -> ~ address <= x < address + Z.of_nat count.
+  guarded m -> forallb (may_touch (pc m) pointer) (locations m address count) = true ->
+    ~ address <= x < address + Z.of_nat count.
 Proof.
   intros [(Hm & Ho & _) ->] H Hin. rewrite forallb_forall in H.
   specialize (H (location_of m x) (in_locations _ _ _ _ Hin)).
@@ -177,7 +186,8 @@ Proof.
     red in Hpc. rewrite Hpc, Hpointer, may_not_touch in Hallowed. discriminate.
 Qed.
 
-Lemma guarded_end_local number : held config (inside rights) number before -> In o (live before) -> keeps guarded (end_local number).
+Lemma guarded_end_local number : held config (inside rights) number before -> In o (live before) ->
+  keeps guarded (end_local number).
 Proof.
   intros [_ Hheld] Ho. apply end_local_keeps_if; [apply guarded_ask|].
   intros m other ? ? ? [Hm Hpc] Hother Hserial [= <- _]. split; [|assumption].
@@ -196,7 +206,8 @@ Proof.
   { rewrite <- Hpointer. now apply (reachable_keeps prog uniform w (Ok c m) uniform_kept). }
   assert (Huntouched : untouched m x m) by (repeat split; now exists []).
   assert (Hintact : intact m o x m) by (split; [apply (reachable_mirrors config prog w _ Hreachable) | auto]).
-  assert (Henough : forall m', intact m o x m' -> untouched m x m' /\ (r <> Rule.LongJump -> In o (live m'))) by (intros m' (_ & ? & ?); auto).
+  assert (Henough : forall m', intact m o x m' -> untouched m x m' /\ (r <> Rule.LongJump -> In o (live m')))
+    by (intros m' (_ & ? & ?); auto).
   destruct (reachable_settled config prog w c m Hreachable) as [[_ ->] | (Hfocus & [Hheld _] & _)]; [easy|].
   destruct (changes_activation r) eqn:Hr.
   - pose proof (intact_ask m o x). pose proof (intact_pass_varargs m o x Hx). pose proof (untouched_ask m x).

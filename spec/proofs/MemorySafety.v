@@ -11,7 +11,8 @@ Context (via_integers : bool) {E : Environment} (prog : program).
 Definition justified (e : event) (past : list event) : Prop :=
   match e with
   | Accessed _ _ pointer address (S _ as count) =>
-      exists o, alive_after past o /\ made_for o = pointer /\ start o <= address /\ address + Z.of_nat count <= start o + size o
+      exists o, alive_after past o /\ made_for o = pointer /\ start o <= address /\
+        address + Z.of_nat count <= start o + size o
   | _ => True
   end.
 
@@ -98,7 +99,8 @@ Proof.
     split; [intros [<- | ?] | intros [[[= <-] | ?] ?]]; intuition discriminate.
   - intros o' [[=] | ?]. auto.
   - intros o' [[= <-] | []%Hgiven]; [unfold made_for; rewrite Hborn|]; auto.
-  - intros one other [[= <-] | Hone] [[= <-] | Hother] Hsame; auto; [now destruct (Hnew _ Hother) | now destruct (Hnew _ Hone)].
+  - intros one other [[= <-] | Hone] [[= <-] | Hother] Hsame; auto;
+      [now destruct (Hnew _ Hother) | now destruct (Hnew _ Hone)].
   - now split.
 Qed.
 
@@ -136,7 +138,8 @@ Proof.
 Qed.
 
 Theorem access_within_its_object w r later how pc pointer address count earlier :
-  reachable prog w r -> history (machine_of r) = later ++ Accessed how pc pointer address count :: earlier -> (count > 0)%nat ->
+  reachable prog w r -> history (machine_of r) = later ++ Accessed how pc pointer address count :: earlier ->
+    (count > 0)%nat ->
   exists o, alive_after earlier o /\ start o <= address /\ address + Z.of_nat count <= start o + size o /\
     forall o', In (Began o') (history (machine_of r)) -> made_for o' = pointer <-> o' = o.
 Proof.
@@ -160,7 +163,8 @@ Proof.
   replace o' with o in Halive by now apply Hunique. apply Halive, in_elt.
 Qed.
 
-Theorem live_objects_are_the_alive_ones w r o : reachable prog w r -> In o (live (machine_of r)) <-> alive_after (history (machine_of r)) o.
+Theorem live_objects_are_the_alive_ones w r o :
+  reachable prog w r -> In o (live (machine_of r)) <-> alive_after (history (machine_of r)) o.
 Proof. intros [_ []]%reachable_safe. auto. Qed.
 
 End Safety.

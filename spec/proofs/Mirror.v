@@ -10,7 +10,8 @@ Hypothesis ask_keeps : forall A (q : question A), keeps I (ask q).
 
 (** [m'] comes from [m] by questions alone. *)
 Definition only_asked (m m' : machine) : Prop :=
-  memory m' = memory m /\ live m' = live m /\ objects_begun m' = objects_begun m /\ pc m' = pc m /\ history m' = history m.
+  memory m' = memory m /\ live m' = live m /\ objects_begun m' = objects_begun m /\ pc m' = pc m /\
+    history m' = history m.
 
 Lemma ask_only_asks {A} (q : question A) m : only_asked m (machine_of (ask q m)).
 Proof. unfold ask. now destruct (decide _ _ _ _) as [[]|]. Qed.
@@ -84,7 +85,8 @@ Qed.
 Lemma free_keeps_if address pointer :
   (forall A (f : world -> A * world), keeps I (interact f)) ->
   (forall m o memo l memo', I m -> In o (live m) ->
-     decide _ (FreeT pointer (FreedObject (made_for o))) (pc m) memo = Some (l, memo') -> I (machine_of (retire o l m))) ->
+     decide _ (FreeT pointer (FreedObject (made_for o))) (pc m) memo = Some (l, memo') ->
+       I (machine_of (retire o l m))) ->
   keeps I (free address pointer).
 Proof.
   intros Hinteract H m Hm. unfold free. unfold bind at 1.
@@ -115,7 +117,8 @@ Proof.
   intros Houtside H. repeat split; intros ** m Hm; (apply after_ask; [assumption|]); intros new m1 Hm1 Hdecide Hsame.
   1, 2: eapply H; [| exact Hm | | exact Hdecide |]; assumption || constructor.
   unfold bind at 1, interact. destruct (allocate _ _ _) as [[address|] w]; [|now apply Houtside].
-  specialize (H _ m new (with_outside m1 w) true address bytes (begins_on_heap _ _) Hm (Houtside _ _ Hm1) Hdecide Hsame).
+  specialize (H _ m new (with_outside m1 w) true address bytes (begins_on_heap _ _) Hm (Houtside _ _ Hm1) Hdecide
+    Hsame).
   unfold bind. now destruct (install _ _ _ _ _).
 Qed.
 
@@ -146,7 +149,8 @@ Lemma mirrors_initially w : mirrors (initial_machine w).
 Proof. split; cbn; tauto. Qed.
 
 Lemma apart_from_live address bytes objects o x :
-  forallb (apart address bytes) objects = true -> In o objects -> contains o x -> between address (address + bytes) x = false.
+  forallb (apart address bytes) objects = true -> In o objects -> contains o x ->
+    between address (address + bytes) x = false.
 Proof. rewrite forallb_forall. intros H Hin%H. unfold apart, contains, between in *. lia. Qed.
 
 Lemma mirrors_install heap address bytes new : keeps mirrors (install heap address bytes new).
@@ -172,8 +176,10 @@ Proof.
   split; intros [Ho' H]; (split; [assumption|]); [congruence | eauto using one_per_serial].
 Qed.
 
-Lemma lookup_after_retire o l m x : ~ contains o x -> lookup (memory (machine_of (retire o l m))) x = lookup (memory m) x.
-Proof. intros H. cbn -[change]. rewrite lookup_change. now replace (between _ _ _) with false by (unfold contains, between in *; lia). Qed.
+Lemma lookup_after_retire o l m x :
+  ~ contains o x -> lookup (memory (machine_of (retire o l m))) x = lookup (memory m) x.
+Proof. intros H. cbn -[change]. rewrite lookup_change.
+  now replace (between _ _ _) with false by (unfold contains, between in *; lia). Qed.
 
 Lemma mirrors_retire o m : mirrors m -> In o (live m) -> mirrors (machine_of (retire o default_location m)).
 Proof.
@@ -193,12 +199,14 @@ Qed.
 Record tidy : Prop := {
   stores_keep_locations : forall pointer old new here pc memo answer memo',
     decide _ (StoreT pointer old new here) pc memo = Some (answer, memo') -> snd answer = here;
-  dealloc_clears : forall pointer pc memo l memo', decide _ (DeallocT pointer) pc memo = Some (l, memo') -> l = default_location;
+  dealloc_clears : forall pointer pc memo l memo', decide _ (DeallocT pointer) pc memo = Some (l, memo') ->
+    l = default_location;
   free_clears : forall pointer object pc memo l memo',
     decide _ (FreeT pointer (FreedObject object)) pc memo = Some (l, memo') -> l = default_location }.
 
 Lemma mirrors_write m address bytes t here :
-  here = [] \/ here = locations m address (length bytes) -> mirrors m -> mirrors (with_memory m (write (memory m) address bytes t here)).
+  here = [] \/ here = locations m address (length bytes) -> mirrors m ->
+    mirrors (with_memory m (write (memory m) address bytes t here)).
 Proof. intros H. apply mirrors_same; try reflexivity. intros x. now apply write_keeps_locations. Qed.
 
 Lemma mirrors_ask A (q : question A) : keeps mirrors (ask q).
@@ -209,7 +217,8 @@ Proof.
   intros [Hstore Hdealloc Hfree]. pose proof mirrors_ask as Hask. pose proof mirrors_install.
   assert (forall A (f : world -> A * world), keeps mirrors (interact f)).
   { intros A f m. unfold interact. destruct (f _). now apply mirrors_same. }
-  split; [split|..]; auto; intros; try solve [intros m; now apply mirrors_same | unfold begin_local, begin_global, malloc; keep].
+  split; [split|..]; auto; intros;
+    try solve [intros m; now apply mirrors_same | unfold begin_local, begin_global, malloc; keep].
   - apply load_keeps_if; [assumption|]. intros m ? ? ? Hm _. revert Hm. now apply mirrors_same.
   - apply store_keeps_if; [assumption|]. intros m ? ? ? ? Hm Hdecide%Hstore.
     eapply mirrors_same, mirrors_write, Hm; try reflexivity. auto.

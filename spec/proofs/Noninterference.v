@@ -1,6 +1,7 @@
 (** Termination-insensitive noninterference of strict [sif], on the big-step account of the fragment.
 
-    While the secret has not decided the way, two runs go in lockstep. Where it has, each changes only what is secret. *)
+    While the secret has not decided the way, two runs go in lockstep.
+    Where it has, each changes only what is secret. *)
 
 From Coq Require Import Lia.
 From TaggedC Require Import Secrecy SetFacts StoreFacts BigStep.
@@ -21,7 +22,8 @@ Definition secret_pc (pc : context) : bool := member secret (deciding pc).
 Lemma secret_under pc t : secret_tag (under pc t) = secret_tag t || secret_pc pc.
 Proof. apply member_union. Qed.
 
-Lemma covered_secret control held : covered config control held = true -> member secret control = true -> member secret held = true.
+Lemma covered_secret control held : covered config control held = true -> member secret control = true ->
+  member secret held = true.
 Proof. unfold covered. rewrite Hstrict. apply subset_member. Qed.
 
 (** ** [indistinguishable] is symmetric and transitive *)
@@ -37,9 +39,11 @@ Lemma alike_sym l r : alike l r -> alike r l.
 Proof. intros (? & ? & H & Heq). repeat split; auto. rewrite <- H. intros. symmetry. auto. Qed.
 
 Lemma alike_trans l m r : alike l m -> alike m r -> alike l r.
-Proof. intros (? & _ & H & Heq) (_ & ? & H' & Heq'). repeat split; try congruence. intros. rewrite Heq, Heq'; congruence. Qed.
+Proof. intros (? & _ & H & Heq) (_ & ? & H' & Heq'). repeat split; try congruence. intros.
+  rewrite Heq, Heq'; congruence. Qed.
 
-Lemma alike_secrets l r : cleared (snd l) = [] -> cleared (snd r) = [] -> secret_tag (snd l) = true -> secret_tag (snd r) = true -> alike l r.
+Lemma alike_secrets l r : cleared (snd l) = [] -> cleared (snd r) = [] -> secret_tag (snd l) = true ->
+  secret_tag (snd r) = true -> alike l r.
 Proof. repeat split; congruence. Qed.
 
 Lemma low_sym v1 v2 : low v1 v2 -> low v2 v1.
@@ -53,7 +57,8 @@ Lemma low_trans v1 v2 v3 : low v1 v2 -> low v2 v3 -> low v1 v3.
 Proof.
   intros [Hv Hc] [Hv' Hc']. split; auto; try congruence; intros x.
   - specialize (Hv x). specialize (Hv' x).
-    destruct (variable (own _ v1) x), (variable (own _ v2) x), (variable (own _ v3) x); try easy. eapply alike_trans; eassumption.
+    destruct (variable (own _ v1) x), (variable (own _ v2) x), (variable (own _ v3) x); try easy.
+    eapply alike_trans; eassumption.
   - destruct (Hc x), (Hc' x). split; [eapply alike_trans; eassumption | congruence].
 Qed.
 
@@ -83,9 +88,11 @@ Qed.
 
 Lemma loaded_tag v ty p tp n t : low v v -> cleared tp = [] -> loaded config v ty p tp = Some (n, t) ->
   let found := cells (bytes _ v) (word p) (Z.to_nat (scalar_size ty)) in
-  n = wrap ty (decode (map byte found)) /\ cleared t = [] /\ secret_tag t = existsb secret_tag (map byte_tag found) || secret_tag tp.
+  n = wrap ty (decode (map byte found)) /\ cleared t = [] /\
+    secret_tag t = existsb secret_tag (map byte_tag found) || secret_tag tp.
 Proof.
-  intros Hv Htp H found. unfold loaded, read_through in H. fold found in H. destruct (existsb _ (watched tp)); [discriminate|].
+  intros Hv Htp H found. unfold loaded, read_through in H. fold found in H.
+  destruct (existsb _ (watched tp)); [discriminate|].
   injection H as <- <-. destruct (coalesced_tag (map byte_tag found)) as [Hcleared <-].
   { subst found. generalize (word p). induction (Z.to_nat _); constructor; [apply Hv | auto]. }
   unfold is_secret. cbn [both cleared taint]. rewrite Htp, without_nothing, member_union. repeat split. exact Hcleared.
@@ -98,7 +105,8 @@ Lemma cells_alike v1 v2 count : low v1 v2 -> forall address,
   (existsb secret_tag (map byte_tag (found v1)) = false -> map byte (found v1) = map byte (found v2)).
 Proof.
   intros H. induction count as [|count IH]; intros address; [easy|]. cbn [cells map existsb].
-  destruct (IH (address + 1)) as (Hsites & Hsecret & Hbytes), (low_cells _ _ H address) as [(_ & _ & Hfirst & Hbyte) Hsite].
+  destruct (IH (address + 1)) as (Hsites & Hsecret & Hbytes), (low_cells _ _ H address)
+    as [(_ & _ & Hfirst & Hbyte) Hsite].
   cbn [fst snd] in *. repeat split; [f_equal; assumption.. | intros []%orb_false_elim; f_equal; auto].
 Qed.
 
@@ -112,23 +120,29 @@ Qed.
 
 Lemma binop_tag op l r : cleared l = [] -> cleared r = [] ->
   cleared (binop_rule op l r) = [] /\ secret_tag (binop_rule op l r) = secret_tag l || secret_tag r.
-Proof. intros Hl Hr. destruct op; (split; [cbn [binop_rule both also cleared]; now rewrite ?Hl, ?Hr | apply member_union]). Qed.
+Proof. intros Hl Hr. destruct op;
+    (split; [cbn [binop_rule both also cleared]; now rewrite ?Hl, ?Hr | apply member_union]). Qed.
 
 Lemma compute_alike op operands1 operands2 v1 v2 r1 r2 :
   low v1 v2 -> Forall2 alike operands1 operands2 ->
   compute config op operands1 v1 = Some r1 -> compute config op operands2 v2 = Some r2 -> alike r1 r2.
 Proof.
   intros H Hoperands.
-  destruct Hoperands as [|[n1 t1] [n2 t2] ? ? (? & ? & Hsame & Hequal) [|[n3 t3] [n4 t4] ? ? (? & ? & Hsame' & Hequal') [|]]];
-    destruct op as [| | | | | | | |[]| | | | | | | | | | | | | | | | | | |]; try discriminate; cbn [compute fst snd] in *;
+  destruct Hoperands as [|[n1 t1] [n2 t2] ? ? (? & ? & Hsame & Hequal)
+    [|[n3 t3] [n4 t4] ? ? (? & ? & Hsame' & Hequal') [|]]];
+    destruct op as [| | | | | | | |[]| | | | | | | | | | | | | | | | | | |]; try discriminate; cbn [compute fst snd] in
+      *;
     try solve [intros [= <-] [= <-]; repeat split; auto; cbn [fst snd]; intros; now rewrite Hequal].
   - pose proof (low_variables _ _ H x) as Hx. destruct (variable (own _ v1) x), (variable (own _ v2) x); try easy.
     now intros [= <-] [= <-].
   - unfold object_of. rewrite (low_objects _ _ H). now apply address_alike.
   - now apply address_alike.
-  - destruct r1 as [m1 u1], r2 as [m2 u2]. intros (-> & ? & Hu1)%loaded_tag (-> & ? & Hu2)%loaded_tag; eauto using low_left, low_right.
-    destruct (secret_tag t1) eqn:Ht1; rewrite <- Hsame in Hu2; rewrite ?orb_true_r, ?orb_false_r in *; [now apply alike_secrets|].
-    rewrite <- Hequal in * by reflexivity. destruct (cells_alike v1 v2 (Z.to_nat (scalar_size s)) H (word n1)) as (_ & Hsecret & Hbytes).
+  - destruct r1 as [m1 u1], r2 as [m2 u2].
+    intros (-> & ? & Hu1)%loaded_tag (-> & ? & Hu2)%loaded_tag; eauto using low_left, low_right.
+    destruct (secret_tag t1) eqn:Ht1; rewrite <- Hsame in Hu2; rewrite ?orb_true_r, ?orb_false_r in *;
+      [now apply alike_secrets|].
+    rewrite <- Hequal in * by reflexivity.
+    destruct (cells_alike v1 v2 (Z.to_nat (scalar_size s)) H (word n1)) as (_ & Hsecret & Hbytes).
     repeat split; cbn [fst snd]; try congruence. intros. do 2 f_equal. apply Hbytes. congruence.
   - destruct (binary op ty n1 n3) eqn:H13, (binary op ty n2 n4) eqn:H24; try discriminate. intros [= <-] [= <-].
     destruct (binop_tag op t1 t3) as [? Hl], (binop_tag op t2 t4) as [? Hr]; auto.
@@ -138,7 +152,8 @@ Qed.
 Lemma variable_set a x new y : variable (set_variable a x new) y = if Nat.eqb x y then new else variable a y.
 Proof.
   unfold variable. cbn [variables set_variable]. generalize (variables a). revert y.
-  induction x as [|x IH]; intros [|y] table; cbn [set_nth nth Nat.eqb]; rewrite ?IH; destruct table; try reflexivity; now destruct y.
+  induction x as [|x IH]; intros [|y] table; cbn [set_nth nth Nat.eqb]; rewrite ?IH; destruct table; try reflexivity;
+    now destruct y.
 Qed.
 
 (** What a store does to each byte. The new tag is secret if anything that went into the store is. *)
@@ -152,7 +167,8 @@ Lemma stored_cells v address tp content t v' :
     (range x ->
        byte new = nth (Z.to_nat (x - address)) content 0 /\ cleared (byte_tag new) = [] /\
        secret_tag (byte_tag new) =
-         secret_tag t || (secret_tag tp || secret_pc (rights v)) || member secret (sources_in config (set_of (flat_map gate_here sites))) /\
+         secret_tag t || (secret_tag tp || secret_pc (rights v)) || member secret
+           (sources_in config (set_of (flat_map gate_here sites))) /\
        (secret_tag tp || secret_pc (rights v) = true -> secret_tag (byte_tag old) = true)).
 Proof.
   unfold stored, store_rule, pass. intros H Hsticky Ht. destruct (forallb _ _) eqn:Hall; [|discriminate].
@@ -162,7 +178,8 @@ Proof.
   split; [cbn [cleared written_through under also]; now rewrite Ht|]. split.
   - assert (Hreleased : forall g, flat_map (fun p => declassifies (role_of config p)) g = [])
       by (induction g; cbn; now rewrite ?Hnever).
-    unfold is_secret, secret_pc. cbn [taint written_through under also]. rewrite Hreleased, without_nothing, !member_union.
+    unfold is_secret, secret_pc. cbn [taint written_through under also].
+    rewrite Hreleased, without_nothing, !member_union.
     f_equal. now destruct (member secret (taint t)), (member secret (taint tp)), (member secret (deciding _)).
   - rewrite <- secret_under. apply covered_secret. rewrite forallb_forall, Hsticky in Hall.
     apply (Hall (byte_tag (lookup (bytes _ v) x), location (lookup (bytes _ v) x))).
@@ -171,7 +188,8 @@ Qed.
 
 Lemma applies_rights op operands v r v' : applies config op operands v r v' -> rights v' = rights v.
 Proof.
-  destruct 1 as [| |? ? ? ? ? ? ? H]; try reflexivity. unfold stored in H. destruct (store_rule _ _ _ _ _ _); now inversion H.
+  destruct 1 as [| |? ? ? ? ? ? ? H]; try reflexivity. unfold stored in H.
+  destruct (store_rule _ _ _ _ _ _); now inversion H.
 Qed.
 
 Lemma evaluates_rights e v r v' : evaluates config e v r v' -> rights v' = rights v.
@@ -189,11 +207,13 @@ Proof.
 Qed.
 
 Definition in_step (v1 v2 : view) : Prop :=
-  low v1 v2 /\ sticky (rights v1) = false /\ sticky (rights v2) = false /\ secret_pc (rights v1) = secret_pc (rights v2).
+  low v1 v2 /\ sticky (rights v1) = false /\ sticky (rights v2) = false /\
+    secret_pc (rights v1) = secret_pc (rights v2).
 
 Lemma stores_alike v1 v2 p1 tp1 p2 tp2 count n1 t1 n2 t2 v1' v2' :
   in_step v1 v2 -> alike (p1, tp1) (p2, tp2) -> alike (n1, t1) (n2, t2) ->
-  stored config v1 (word p1) tp1 (encode count n1) t1 = Some v1' -> stored config v2 (word p2) tp2 (encode count n2) t2 = Some v2' ->
+  stored config v1 (word p1) tp1 (encode count n1) t1 = Some v1' ->
+    stored config v2 (word p2) tp2 (encode count n2) t2 = Some v2' ->
   low v1' v2'.
 Proof.
   intros (H & Hs1 & Hs2 & Hpc) (_ & _ & Htp & Hp) (Hc1 & Hc2 & Ht & Hn) H1 H2. cbn [fst snd] in *.
@@ -205,13 +225,15 @@ Proof.
     destruct (stored_cells _ _ _ _ _ _ H2 Hs2 Hc2) as (Hown2 & Halive2 & Hcells2).
     split; rewrite ?Hown1, ?Hown2, ?Halive1, ?Halive2; try apply H. intros x.
     destruct (Hcells1 x) as (Hsite1 & Hout1 & Hin1), (Hcells2 x) as (Hsite2 & Hout2 & Hin2). rewrite encode_length in *.
-    assert (word p1 <= x < word p1 + Z.of_nat count \/ ~ word p1 <= x < word p1 + Z.of_nat count) as [Hx | Hx] by (clear; lia);
+    assert (word p1 <= x < word p1 + Z.of_nat count \/ ~ word p1 <= x < word p1 + Z.of_nat count) as [Hx | Hx]
+      by (clear; lia);
       [|rewrite Hout1, Hout2 by assumption; apply H].
     destruct (Hin1 Hx) as (Hb1 & ? & Hnew1 & _), (Hin2 Hx) as (Hb2 & ? & Hnew2 & _).
     destruct (cells_alike v1 v2 count H (word p1)) as [Hsites _].
     split; [|etransitivity; [exact Hsite1|]; etransitivity; [apply H | symmetry; exact Hsite2]].
     repeat split; cbn [fst snd]; auto.
-    + etransitivity; [exact Hnew1|]. etransitivity; [|symmetry; exact Hnew2]. rewrite Ht, Hsecret, <- Htp, Hpc. do 5 f_equal. exact Hsites.
+    + etransitivity; [exact Hnew1|]. etransitivity; [|symmetry; exact Hnew2]. rewrite Ht, Hsecret, <- Htp, Hpc.
+      do 5 f_equal. exact Hsites.
     + intros Hpublic. apply (eq_trans (eq_sym Hnew1)) in Hpublic as [[->%Hn _]%orb_false_elim _]%orb_false_elim.
       exact (eq_trans Hb1 (eq_sym Hb2)).
 Qed.
@@ -222,13 +244,15 @@ Lemma applies_alike op operands1 operands2 v1 v2 r1 r2 v1' v2' :
 Proof.
   intros H1 H2 Hstep Hoperands.
   enough (alike r1 r2 /\ low v1' v2') as [].
-  { split; [assumption|]. split; [assumption|]. rewrite (applies_rights _ _ _ _ _ H1), (applies_rights _ _ _ _ _ H2). apply Hstep. }
+  { split; [assumption|]. split; [assumption|]. rewrite (applies_rights _ _ _ _ _ H1), (applies_rights _ _ _ _ _ H2).
+    apply Hstep. }
   pose proof Hstep as (H & _ & _ & Hpc). destruct H1; inversion H2; subst; try discriminate.
   - split; [eapply compute_alike; eassumption | assumption].
   - inversion_clear Hoperands as [|? ? ? ? (? & ? & Hsame & Hequal)]. cbn [fst snd] in *.
     match goal with |- ?result /\ _ => assert result end.
     { repeat split; auto; cbn [fst snd]; rewrite !secret_under; [congruence | intros []%orb_false_elim; auto]. }
-    split; [assumption|]. split; try apply H. intros other. cbn [own]. rewrite !variable_set. destruct (Nat.eqb x other); [assumption | apply H].
+    split; [assumption|]. split; try apply H. intros other. cbn [own]. rewrite !variable_set.
+    destruct (Nat.eqb x other); [assumption | apply H].
   - inversion_clear Hoperands as [|? ? ? ? ? Hrest]. inversion_clear Hrest. split; [assumption|].
     eapply stores_alike; [exact Hstep | | | eassumption..]; assumption.
 Qed.
@@ -249,7 +273,8 @@ Lemma applies_confined op operands v r v' :
 Proof.
   intros [| x n t old told ? Hold Hallowed |] (Hv & Hsticky & Hpc) Hoperands; [assumption | |].
   - inversion_clear Hoperands as [|? ? ? ? [Ht _]]. rewrite Hsticky in Hallowed.
-    split; try apply Hv. intros other. cbn [own]. rewrite variable_set. destruct (Nat.eqb_spec x other) as [<- | _]; [|apply Hv].
+    split; try apply Hv. intros other. cbn [own]. rewrite variable_set.
+    destruct (Nat.eqb_spec x other) as [<- | _]; [|apply Hv].
     pose proof (low_variables _ _ Hv x) as Hx. rewrite Hold in *.
     apply alike_secrets; cbn [snd]; [apply Hx | exact Ht | eapply covered_secret; eassumption |].
     now rewrite secret_under, Hpc, orb_true_r.
@@ -260,7 +285,8 @@ Qed.
 Lemma evaluates_confined e v r v' : evaluates config e v r v' -> hidden v -> low v v'.
 Proof.
   assert (Hnext : forall e v r v', evaluates config e v r v' -> hidden v -> alike r r /\ hidden v').
-  { clear e v r v'. intros e v r v' H (? & ? & ?). destruct (evaluates_alike _ _ _ _ H _ _ _ H) as (? & ? & _); [now split|].
+  { clear e v r v'. intros e v r v' H (? & ? & ?).
+    destruct (evaluates_alike _ _ _ _ H _ _ _ H) as (? & ? & _); [now split|].
     split; [assumption|]. split; [assumption|]. now rewrite (evaluates_rights _ _ _ _ H). }
   induction 1 as [? ? ? ? H | ? ? ? ? ? ? ? H1 IH1 H | ? ? ? ? ? ? ? ? ? ? H1 IH1 H2 IH2 H]; intros Hv;
     try destruct (Hnext _ _ _ _ H1 Hv) as [? Hv1]; try destruct (Hnext _ _ _ _ H2 Hv1);
@@ -313,7 +339,8 @@ Lemma executes_confined open st v v' : executes config open st v v' ->
   forall l, (pending_at (rights v) l -> pending_at (rights v') l) /\
             (pending_at (rights v') l -> pending_at (rights v) l \/ hd_error open = Some l).
 Proof.
-  assert (Hexpr : forall open e v r v', evaluates config e v r v' -> tracks open (rights v) -> (exists l, pending_at (rights v) l) ->
+  assert (Hexpr : forall open e v r v', evaluates config e v r v' -> tracks open (rights v) ->
+    (exists l, pending_at (rights v) l) ->
     low v v -> low v v').
   { intros * H Htracks Hpending Hv. eapply evaluates_confined; [eassumption|]. split; [assumption|].
     split; [apply Htracks | eapply secret_pc_pending; eassumption]. }
@@ -321,27 +348,35 @@ Proof.
                  | open l st e yes no v n t v1 v' _ H _ IH]; intros Htracks [l0 Hl0] Hv.
   - rewrite (evaluates_rights _ _ _ _ H). eauto 7.
   - auto.
-  - destruct IH1 as (Hlow1 & ? & H1); eauto. destruct IH2 as (Hlow2 & ? & H2); [assumption | exists l0; now apply H1 | eauto using low_right |].
-    split; [eauto using low_trans|]. split; [assumption|]. intros l. specialize (H1 l). specialize (H2 l). clear - H1 H2. tauto.
+  - destruct IH1 as (Hlow1 & ? & H1); eauto.
+    destruct IH2 as (Hlow2 & ? & H2); [assumption | exists l0; now apply H1 | eauto using low_right |].
+    split; [eauto using low_trans|]. split; [assumption|]. intros l. specialize (H1 l). specialize (H2 l).
+    clear - H1 H2. tauto.
   - destruct IH1 as (Hlow1 & ?%tracks_join & H1); eauto using tracks_more. cbn [BigStep.rights with_rights] in IH2.
     assert (Hsame : forall l', pending_at (join_at (rights v1) l) l' <-> pending_at (rights v) l').
     { intros l'. rewrite pending_after_join. destruct (H1 l') as [Hmore Hless]. split.
       - intros [[? | [= ->]]%Hless ?]; tauto.
       - split; [auto|]. intros ->. now apply Hl, Htracks. }
-    destruct IH2 as (Hlow2 & ? & H2); [assumption | exists l0; now apply Hsame | eauto using low_right, low_with_rights |].
-    split; [eapply low_trans; [exact Hlow1 | destruct Hlow2; now split]|]. split; [assumption|]. intros l'. now rewrite <- Hsame.
-  - assert (Hlow1 : low v v1) by eauto. cbn [BigStep.rights with_rights] in IH. rewrite (evaluates_rights _ _ _ _ H) in IH.
+    destruct IH2 as (Hlow2 & ? & H2);
+      [assumption | exists l0; now apply Hsame | eauto using low_right, low_with_rights |].
+    split; [eapply low_trans; [exact Hlow1 | destruct Hlow2; now split]|]. split; [assumption|]. intros l'.
+    now rewrite <- Hsame.
+  - assert (Hlow1 : low v v1) by eauto. cbn [BigStep.rights with_rights] in IH.
+    rewrite (evaluates_rights _ _ _ _ H) in IH.
     pose proof (fun l' => pending_after_split (rights v) l t l' (proj1 Htracks)) as Hsplit.
-    destruct IH as (Hlow2 & ? & H2); [now apply tracks_split | exists l0; apply Hsplit; auto | eauto using low_right, low_with_rights |].
+    destruct IH as (Hlow2 & ? & H2);
+      [now apply tracks_split | exists l0; apply Hsplit; auto | eauto using low_right, low_with_rights |].
     split; [eapply low_trans; [exact Hlow1 | destruct Hlow2; now split]|]. split; [assumption|].
     intros l'. specialize (H2 l'). rewrite Hsplit in H2. cbn [hd_error] in *. clear - H2. intuition (subst; auto).
 Qed.
 
 Definition related (open : list label) (v1 v2 : view) : Prop :=
-  low v1 v2 /\ tracks open (rights v1) /\ tracks open (rights v2) /\ forall l, pending_at (rights v1) l <-> pending_at (rights v2) l.
+  low v1 v2 /\ tracks open (rights v1) /\ tracks open (rights v2) /\
+    forall l, pending_at (rights v1) l <-> pending_at (rights v2) l.
 
 Lemma evaluates_related open e v1 r1 v1' v2 r2 v2' :
-  evaluates config e v1 r1 v1' -> evaluates config e v2 r2 v2' -> related open v1 v2 -> alike r1 r2 /\ related open v1' v2'.
+  evaluates config e v1 r1 v1' -> evaluates config e v2 r2 v2' -> related open v1 v2 ->
+    alike r1 r2 /\ related open v1' v2'.
 Proof.
   intros H1 H2 (Hlow & Ht1 & Ht2 & Hsame). destruct (evaluates_alike _ _ _ _ H1 _ _ _ H2) as (? & ? & _).
   { split; [assumption|]. split; [apply Ht1|]. split; [apply Ht2|]. apply eq_true_iff_eq.
@@ -366,14 +401,17 @@ Proof.
     { destruct Hrelated as (? & ? & ? & ?). unfold related. auto using tracks_more. }
     split; [now apply low_with_rights|]. do 2 (split; [now apply tracks_join|]).
     intros l'. cbn [BigStep.rights with_rights]. now rewrite !pending_after_join, Hsame.
-  - match goal with Hways' : ways st = _, H' : evaluates _ _ v2 (?n', ?t') ?v3, Hway' : executes _ _ (if _ then _ else _) _ v2' |- _ =>
+  - match goal with Hways' : ways st = _, H' : evaluates _ _ v2 (?n', ?t') ?v3, Hway' :
+      executes _ _ (if _ then _ else _) _ v2' |- _ =>
       rewrite Hways in Hways'; injection Hways' as <- <- <-;
-      destruct (evaluates_related _ _ _ _ _ _ _ _ H H' Hrelated) as ((_ & _ & Hsecret & Hequal) & Hlow & Ht1 & Ht2 & Hsame);
+      destruct (evaluates_related _ _ _ _ _ _ _ _ H H' Hrelated)
+        as ((_ & _ & Hsecret & Hequal) & Hlow & Ht1 & Ht2 & Hsame);
       rename Hway' into Hway2; pose proof (fun l' => pending_after_split (rights v3) l t' l' (proj1 Ht2)) as Hsplit2
     end.
     pose proof (fun l' => pending_after_split (rights v1) l t l' (proj1 Ht1)) as Hsplit1.
     cbn [fst snd] in *. rewrite <- Hsecret in Hsplit2. destruct (secret_tag t) eqn:Ht.
-    + apply executes_confined in Hway as (Hlow1 & ? & Hp1), Hway2 as (Hlow2 & ? & Hp2); cbn [BigStep.rights with_rights] in *;
+    + apply executes_confined in Hway as (Hlow1 & ? & Hp1), Hway2 as (Hlow2 & ? & Hp2);
+        cbn [BigStep.rights with_rights] in *;
         try (now apply tracks_split); try (exists l; (apply Hsplit1 || apply Hsplit2); now right);
         try (apply low_with_rights; eauto using low_left, low_right).
       split; [eapply low_trans; [apply low_sym, Hlow1|]; eapply low_trans; [|exact Hlow2]; now apply low_with_rights|].
@@ -397,7 +435,8 @@ Proof.
   rewrite !public_pc_tracks. intros Hst Hpc1 Hpc2 Hlow H1 H2. destruct Hlow as (? & ? & ? & ? & ?).
   apply (finished_runs_execute _ _ _ _ _ _ _ _ Hst) in H1, H2.
   destruct (executes_related _ _ _ _ H1 _ _ H2) as ([] & ? & ? & _); [|unfold indistinguishable; auto 7].
-  split; [now split|]. do 2 (split; [assumption|]). intros l. split; intros Hl; [now apply Hpc1 in Hl | now apply Hpc2 in Hl].
+  split; [now split|]. do 2 (split; [assumption|]). intros l.
+  split; intros Hl; [now apply Hpc1 in Hl | now apply Hpc2 in Hl].
 Qed.
 
 End Noninterference.

@@ -76,7 +76,8 @@ Lemma write_keeps_locations bytes : forall mem address t locations x,
   locations = [] \/ locations = map location (cells mem address (length bytes)) ->
   location (lookup (write mem address bytes t locations) x) = location (lookup mem x).
 Proof.
-  induction bytes as [|b bytes IH]; intros mem address t locations x H; cbn [write length cells map] in *; [reflexivity|].
+  induction bytes as [|b bytes IH]; intros mem address t locations x H; cbn [write length cells map] in *;
+    [reflexivity|].
   rewrite IH.
   - rewrite lookup_change. destruct (between _ _ _) eqn:Hx; [|reflexivity].
     replace x with address by (unfold between in Hx; lia). now destruct H as [-> | ->].

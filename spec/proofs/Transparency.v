@@ -23,7 +23,8 @@ Lemma follows_or_halt {A B} (e : A -> B) o maybe maybe0 :
 Proof. intros ->. destruct maybe; [now apply follows_ret | apply follows_halt]. Qed.
 
 Lemma follows_bind {A B A' B'} (e : A -> B) (e' : A' -> B') first first0 rest rest0 :
-  follows e first first0 -> (forall a, follows e' (rest a) (rest0 (e a))) -> follows e' (bind first rest) (bind first0 rest0).
+  follows e first first0 -> (forall a, follows e' (rest a) (rest0 (e a))) ->
+    follows e' (bind first rest) (bind first0 rest0).
 Proof.
   intros H1 H2 m log. specialize (H1 m log). unfold bind. destruct (first m).
   - destruct H1 as (log' & ->). apply H2.
@@ -50,7 +51,8 @@ Proof.
 Qed.
 
 Lemma follows_for_each {A B} (e : A -> B) items f f0 :
-  (forall a, follows (fun a => a) (f a) (f0 (e a))) -> follows (fun a => a) (for_each items f) (for_each (map e items) f0).
+  (forall a, follows (fun a => a) (f a) (f0 (e a))) ->
+    follows (fun a => a) (for_each items f) (for_each (map e items) f0).
 Proof. intros H. induction items; cbn; [now apply follows_ret | eapply follows_bind; auto]. Qed.
 
 Lemma follows_for_each_same {A} (items : list A) f f0 :
@@ -142,7 +144,8 @@ Qed.
 Hint Extern 0 (follows _ (load_while _ _ _) _) => apply follows_load_while : follows.
 
 Lemma follows_store_block pointer bytes : forall address,
-  follows (fun a => a) (store_block prog address pointer bytes) (@store_block none E prog address tt (erase_bytes bytes)).
+  follows (fun a => a) (store_block prog address pointer bytes)
+    (@store_block none E prog address tt (erase_bytes bytes)).
 Proof. induction bytes; cbn [store_block erase_bytes map]; follow. Qed.
 Hint Extern 0 (follows _ (store_block _ _ _ _) _) => apply follows_store_block : follows.
 
@@ -156,7 +159,8 @@ Proof. apply follows_inspect. intros. cbn. now rewrite lookup_map. Qed.
 Hint Extern 0 (follows _ (location_at _) _) => apply follows_location_at : follows.
 
 Lemma follows_install heap address bytes new :
-  follows (fun a => a) (install heap address bytes new) (@install none E heap address bytes (@Fresh (@tags none) tt tt tt)).
+  follows (fun a => a) (install heap address bytes new)
+    (@install none E heap address bytes (@Fresh (@tags none) tt tt tt)).
 Proof.
   intros m log. unfold install. cbn [live erase_machine]. rewrite forallb_map.
   change (fun o => apart address bytes (erase_object o)) with (apart address bytes).
@@ -193,7 +197,8 @@ Proof. apply follows_modify. intros. unfold erase_machine, with_memory. cbn. f_e
 Hint Extern 0 (follows _ (initialise _ _ _) _) => apply follows_initialise : follows.
 
 Lemma follows_retag rule rule0 v :
-  (forall t, follows untag (rule t) (rule0 tt)) -> follows erase_value (retag rule v) (@retag none E rule0 (erase_value v)).
+  (forall t, follows untag (rule t) (rule0 tt)) ->
+    follows erase_value (retag rule v) (@retag none E rule0 (erase_value v)).
 Proof.
   intros H. destruct v; cbn [retag erase_value]; [follow; apply H|].
   apply (follows_bind erase_bytes); [apply follows_map_each|]; follow.
@@ -214,7 +219,8 @@ Proof. induction types; cbn [receive]; follow. Qed.
 Hint Extern 0 (follows _ (receive _ _ _ _) _) => apply follows_receive : follows.
 
 Lemma follows_store_slots pointer slots : forall address,
-  follows (fun a => a) (store_slots prog address pointer slots) (@store_slots none E prog address tt (erase_slots slots)).
+  follows (fun a => a) (store_slots prog address pointer slots)
+    (@store_slots none E prog address tt (erase_slots slots)).
 Proof.
   induction slots as [|[ty v] slots IH]; intros; cbn [store_slots erase_slots map fst snd]; [follow|].
   rewrite erase_slot_size. destruct v; cbn [erase_value]; follow.
@@ -222,7 +228,8 @@ Qed.
 Hint Extern 0 (follows _ (store_slots _ _ _ _) _) => apply follows_store_slots : follows.
 
 Lemma follows_begin_on_top a o bytes size_tag size_tag0 :
-  follows (fun a => a) (begin_on_top prog a o bytes size_tag) (begin_on_top prog (erase_activation a) o bytes size_tag0).
+  follows (fun a => a) (begin_on_top prog a o bytes size_tag)
+    (begin_on_top prog (erase_activation a) o bytes size_tag0).
 Proof. unfold begin_on_top. change (next_place prog (erase_activation a) o) with (next_place prog a o). follow. Qed.
 Hint Extern 0 (follows _ (begin_on_top _ _ _ _ _) _) => apply follows_begin_on_top : follows.
 
@@ -246,7 +253,8 @@ Proof.
     apply (follows_bind untag); [apply follows_ask; intro; now destruct (usual _ _) | intros t].
     apply (follows_bind (fun a => a)); [follow | intros answer]. apply (follows_bind (fun a => a)); [|follow].
     destruct (find _ _); [|follow]. rewrite erase_operand.
-    replace (map (fun b => (b, untag t)) _) with (erase_bytes (map (fun b => (b, t)) (reply_bytes answer))) by apply map_map.
+    replace (map (fun b => (b, untag t)) _) with (erase_bytes (map (fun b => (b, t)) (reply_bytes answer)))
+      by apply map_map.
     follow.
 Qed.
 Hint Extern 0 (follows _ (call_host _ _ _) _) => apply follows_call_host : follows.
@@ -264,7 +272,8 @@ Lemma follows_begin_unless_alive a o :
 Proof. unfold begin_unless_alive. change (object_of (erase_activation a) o) with (object_of a o). follow. Qed.
 Hint Extern 0 (follows _ (begin_unless_alive _ _ _) _) => apply follows_begin_unless_alive : follows.
 
-Lemma follows_end_if_alive a o : follows erase_activation (end_if_alive prog a o) (end_if_alive prog (erase_activation a) o).
+Lemma follows_end_if_alive a o :
+  follows erase_activation (end_if_alive prog a o) (end_if_alive prog (erase_activation a) o).
 Proof. unfold end_if_alive. change (object_of (erase_activation a) o) with (object_of a o). follow. Qed.
 Hint Extern 0 (follows _ (end_if_alive _ _ _) _) => apply follows_end_if_alive : follows.
 
@@ -276,7 +285,8 @@ Lemma follows_place_frame f from : follows (fun a => a) (place_frame prog f from
 Proof. unfold place_frame. follow. Qed.
 Hint Extern 0 (follows _ (place_frame _ _ _) _) => apply follows_place_frame : follows.
 
-Lemma follows_abandon all : follows (fun a => a) (for_each all end_objects) (for_each (map erase_activation all) end_objects).
+Lemma follows_abandon all :
+  follows (fun a => a) (for_each all end_objects) (for_each (map erase_activation all) end_objects).
 Proof. apply follows_for_each. follow. Qed.
 Hint Extern 0 (follows _ (for_each _ end_objects) _) => apply follows_abandon : follows.
 
@@ -292,7 +302,8 @@ Proof.
     repeat (rewrite ?erase_jump; match goal with H : _ = _ |- _ => rewrite H end);
     (eexists; split; [reflexivity|]); unfold address_of, long_jump, give; follow;
     try (unfold erase_configuration; cbn [focus pending current callers];
-         now rewrite ?erase_set_variable, ?erase_add_jump_point, ?erase_followed_by, ?erase_after_break, ?erase_after_continue);
+         now rewrite ?erase_set_variable, ?erase_add_jump_point, ?erase_followed_by, ?erase_after_break,
+           ?erase_after_continue);
     try match goal with
     | |- _ = option_map _ (find_landing _ _ _ _ _) => apply (erase_find_landing _ _ [])
     | |- _ = option_map (fun a => a) ?maybe => now destruct maybe
@@ -302,7 +313,8 @@ Proof.
 Qed.
 
 Theorem run_follows c m steps : run prog c m steps ->
-  forall log, exists steps0, run prog (erase_configuration c) (erase_machine log m) steps0 /\ without_questions steps0 = erase_run steps.
+  forall log, exists steps0, run prog (erase_configuration c) (erase_machine log m) steps0 /\
+    without_questions steps0 = erase_run steps.
 Proof.
   induction 1 as [| c m r o m' H | c m r c' m' rest H _ IH]; intros log; [exists []; split; constructor | ..];
     apply step_chosen in H as (act & (act0 & Hchosen & Hfollows)%chosen_follows & Hact);

@@ -65,7 +65,8 @@ Definition place_frame (f : function_id) (from : Z) : action (Z * Z) :=
   require (top <=? stack_end) StackOverflow ;;
   ret (base, top).
 
-Definition new_activation (f : function_id) (on_behalf_of : option function_id) (room : Z * Z) (arguments : list value) :=
+Definition new_activation (f : function_id) (on_behalf_of : option function_id) (room : Z * Z)
+    (arguments : list value) :=
   let client := if in_library (function_of prog f) then on_behalf_of else Some f in
   Activation f client arguments [] [] (fst room) (snd room) [].
 

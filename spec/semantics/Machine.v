@@ -58,7 +58,8 @@ Definition with_objects (m : machine) new begun :=
 Definition with_tokens (m : machine) new :=
   Machine (memory m) (live m) (objects_begun m) new (pc m) (policy_memo m) (outside m) (history m) (consulted m).
 Definition with_pc (m : machine) new :=
-  Machine (memory m) (live m) (objects_begun m) (tokens_made m) new (policy_memo m) (outside m) (history m) (consulted m).
+  Machine (memory m) (live m) (objects_begun m) (tokens_made m) new (policy_memo m) (outside m) (history m)
+    (consulted m).
 Definition with_answer (m : machine) new c :=
   Machine (memory m) (live m) (objects_begun m) (tokens_made m) (pc m) new (outside m) (history m) (c :: consulted m).
 Definition with_outside (m : machine) new :=
@@ -146,7 +147,9 @@ Definition ask_pc_and_value (q : question (PC * V)) : action V :=
 Definition retag (rule : V -> action V) (v : value) : action value :=
   match v with
   | Scalar n t => t' <- rule t ;; ret (Scalar n t')
-  | Aggregate bytes => bytes' <- map_each bytes (fun b => t' <- rule (snd b) ;; ret (fst b, t')) ;; ret (Aggregate bytes')
+  | Aggregate bytes =>
+      bytes' <- map_each bytes (fun b => t' <- rule (snd b) ;; ret (fst b, t')) ;;
+      ret (Aggregate bytes')
   end.
 
 End Combinators.

@@ -70,13 +70,17 @@ Definition apply_1 (op : operator) (n : Z) (t : V) (k : continuation) : choice :
       | Aggregate _ => None
       end
   | OLoad (TScalar ty) => Some (Rule.Load, v <- load_scalar (word n) t ty ;; give v k)
-  | OLoad (TAggregate size) => Some (Rule.LoadAggregate, bytes <- load_block (word n) t size ;; give (Aggregate bytes) k)
+  | OLoad (TAggregate size) =>
+      Some (Rule.LoadAggregate, bytes <- load_block (word n) t size ;; give (Aggregate bytes) k)
   | OUnary op ty => Some (Rule.Unop, t' <- ask (UnopT op t) ;; give (Scalar (unary op ty n) t') k)
   | OCast from to => cast from to n t k
   | OField member offset => Some (Rule.Field, t' <- ask (FieldT member t) ;; give (Scalar (word (n + offset)) t') k)
   | OFree => Some (Rule.Free, free (word n) t ;; give zero k)
   | OMeasure =>
-      Some (Rule.Measure, size <- measure (word n) t ;; t' <- ask (BinopT (Difference 1) t t) ;; give (Scalar size t') k)
+      Some (Rule.Measure,
+        size <- measure (word n) t ;;
+        t' <- ask (BinopT (Difference 1) t t) ;;
+        give (Scalar size t') k)
   | OAlloca o =>
       Some (Rule.Alloca,
         begun <- begin_on_top prog a o (word n) (Some t) ;;
@@ -128,7 +132,11 @@ Definition apply_3 (op : operator) (p : Z) (tp : V) (q : Z) (tq : V) (n : Z) (t 
         bytes <- load_block (word q) tq' (word n) ;;
         store_block prog (word p) tp' bytes ;;
         give zero k)
-  | OFill => Some (Rule.Fill, tp' <- ask (BinopT (Offset 1) tp t) ;; fill prog (word p) tp' (word n) q tq ;; give zero k)
+  | OFill =>
+      Some (Rule.Fill,
+        tp' <- ask (BinopT (Offset 1) tp t) ;;
+        fill prog (word p) tp' (word n) q tq ;;
+        give zero k)
   | _ => None
   end.
 
@@ -184,7 +192,8 @@ Definition finish (st : stmt) (v : value) (k : continuation) : choice :=
   | SIf _ yes no join, Scalar n t =>
       if n =? 0 then branch Rule.IfFalse join t (Execute no) k else branch Rule.IfTrue join t (Execute yes) k
   | SLoop _ _ body _ join, Scalar n t =>
-      if n =? 0 then branch Rule.LoopExit join t Done k else branch Rule.LoopEnter join t (Execute body) (InBody st :: k)
+      if n =? 0 then branch Rule.LoopExit join t Done k
+      else branch Rule.LoopEnter join t (Execute body) (InBody st :: k)
   | SSwitch _ cases default _ join, Scalar n t =>
       match switch_target cases default n with
       | None => branch Rule.SwitchSkip join t Done k

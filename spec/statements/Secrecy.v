@@ -1,4 +1,4 @@
-(** The terms of the noninterference theorem: its fragment of the core language, and what an observer cannot tell apart. *)
+(** The terms of the noninterference theorem: its fragment of the core language, and what an observer sees. *)
 
 From TaggedC Require Export Rules Sif.
 
@@ -24,12 +24,14 @@ Inductive simple : expr -> Prop :=
 Inductive structured : list label -> stmt -> Prop :=
   | structured_expr open e : simple e -> structured open (SExpr e)
   | structured_skip open : structured open (SSeq [])
-  | structured_seq open st rest : structured open st -> structured open (SSeq rest) -> structured open (SSeq (st :: rest))
+  | structured_seq open st rest :
+      structured open st -> structured open (SSeq rest) -> structured open (SSeq (st :: rest))
   | structured_join open l st rest :
       ~ In l open -> structured (l :: open) st -> structured open (SSeq rest) ->
       structured open (SSeq (st :: SJoin l :: rest))
   | structured_if open l e yes no :
-      simple e -> structured (l :: open) yes -> structured (l :: open) no -> structured (l :: open) (SIf e yes no (Some l))
+      simple e -> structured (l :: open) yes -> structured (l :: open) no ->
+      structured (l :: open) (SIf e yes no (Some l))
   | structured_loop open l e body next :
       simple e -> structured (l :: open) body -> structured (l :: open) next ->
       structured (l :: open) (SLoop true e body next (Some l)).
@@ -58,7 +60,8 @@ Definition alike_values (l r : value) : Prop :=
   | _, _ => False
   end.
 
-Definition alike_cells (l r : cell) : Prop := alike (byte l, byte_tag l) (byte r, byte_tag r) /\ location l = location r.
+Definition alike_cells (l r : cell) : Prop :=
+  alike (byte l, byte_tag l) (byte r, byte_tag r) /\ location l = location r.
 
 (** Two states differ at most in what their secret variables and bytes hold. *)
 Definition indistinguishable (a1 : activation) (m1 : machine) (a2 : activation) (m2 : machine) : Prop :=
