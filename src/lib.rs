@@ -27,6 +27,7 @@ mod own;
 mod qualifiers;
 mod report;
 mod run;
+mod teach;
 
 pub use compile::{Program, Sources};
 pub use own::{Setup, main_with};

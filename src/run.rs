@@ -176,6 +176,14 @@ impl<'p> Run<'p> {
         )
     }
 
+    /// Keeps the program's output for [`Host::take_output`], wherever its input comes from.
+    pub(crate) fn watched(mut self) -> Self {
+        if matches!(self.host.streams, Streams::Inherited) {
+            self.host.streams = Streams::Watched;
+        }
+        self
+    }
+
     pub(crate) fn open_host(&self) -> Result<Host, Report> {
         Host::new(self.host.clone()).map_err(|message| self.reject(Diagnostic::error(Span::default(), message)))
     }

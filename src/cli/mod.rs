@@ -2,10 +2,13 @@
 
 mod calculus;
 mod check;
+mod debug;
 mod options;
 mod output;
 mod policies;
+mod rules;
 mod run;
+mod trace;
 
 use std::process::ExitCode;
 
@@ -23,13 +26,22 @@ const EXAMPLES: &str = "\
 Examples:
   tagc run prog.c                      Run under the memory-safety policy pvi
   tagc run -I include a.c b.c -- x y   Link two files, and pass two arguments
-  tagc run --policy none prog.c        Run without checks";
+  tagc run --policy none prog.c        Run without checks
+  tagc trace --html trace.html prog.c  Write a page that shows every step
+  tagc rules StoreT --policy pvi       Show what a policy does at a store";
 
 #[derive(Subcommand)]
 enum Command {
     /// Run a C program under a policy
     #[command(after_help = run::STATUSES)]
     Run(Box<run::Command>),
+    /// Run a program and show each rule that fires, as lines or as a page
+    #[command(after_help = run::STATUSES)]
+    Trace(Box<trace::Command>),
+    /// Step through a program, forwards and backwards
+    Debug(Box<debug::Command>),
+    /// List the rules of the semantics, or show one
+    Rules(rules::Command),
     /// Analyse C files without running them
     #[command(subcommand, after_help = check::STATUSES)]
     Check(Box<check::Checker>),
@@ -44,6 +56,9 @@ enum Command {
 pub fn main() -> ExitCode {
     ExitCode::from(match Cli::parse().command {
         Command::Run(command) => command.execute(),
+        Command::Trace(command) => command.execute(),
+        Command::Debug(command) => command.execute(),
+        Command::Rules(command) => command.execute(),
         Command::Check(checker) => checker.execute(),
         Command::Calculus(calculus) => calculus.execute(),
         Command::Policies(command) => command.execute(),

@@ -187,7 +187,7 @@ impl RunOptions {
     }
 }
 
-fn policy(name: &str) -> Result<String, String> {
+pub(super) fn policy(name: &str) -> Result<String, String> {
     if builtin::script_name(name).is_some() || builtin::listed().any(|(known, _)| known == name) {
         Ok(name.to_owned())
     } else {

@@ -22,6 +22,12 @@ pub(super) fn print(text: &str) {
     let _ = io::stdout().write_all(text.as_bytes());
 }
 
+/// Passes on what the program wrote to standard output and to standard error.
+pub(super) fn echo([stdout, stderr]: [Vec<u8>; 2]) {
+    let _ = io::stdout().write_all(&stdout).and_then(|()| io::stdout().flush());
+    let _ = io::stderr().write_all(&stderr);
+}
+
 pub(super) fn tell(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }

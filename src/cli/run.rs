@@ -1,12 +1,16 @@
 //! `tagc run`.
 
 use std::path::PathBuf;
+use std::sync::atomic::Ordering;
+use std::time::Duration;
 
 use clap::Args;
+use tagc_interpreter::machine::INTERRUPT;
 
 use super::options::RunOptions;
 use super::output::{self, Destination};
-use crate::report::terminal;
+use crate::report::{INTERRUPTED, terminal};
+use crate::{Program, Report};
 
 pub(super) const STATUSES: &str = "\
 Exit status:
@@ -27,24 +31,49 @@ pub(super) struct Command {
 
 impl Command {
     pub fn execute(&self) -> u8 {
-        let destination = match self.report.as_deref().map(Destination::open).transpose() {
-            Ok(destination) => destination,
-            Err(message) => return output::wrong_call(message),
-        };
-        let report = match self.options.compile() {
-            Ok(program) => {
-                output::warn(program.warnings());
-                let report = self.options.run(&program).start();
-                // The process is about to end, and a large program takes a while to take apart.
-                std::mem::forget(program);
-                report
+        self.conduct(|options, program| {
+            stop_on_interrupt();
+            Ok(options.run(program).start())
+        })
+    }
+
+    /// Compiles the program, has `run` run it, tells the user the report and saves it. Gives the exit status, which
+    /// `run` may give itself in place of a report.
+    pub fn conduct(&self, run: impl FnOnce(&RunOptions, &Program) -> Result<Report, u8>) -> u8 {
+        if let Some(Err(message)) = self.report.as_deref().map(Destination::open) {
+            return output::wrong_call(message);
+        }
+        let ran = self.options.compile().map(|program| {
+            output::warn(program.warnings());
+            let ran = run(&self.options, &program);
+            // The process is about to end, and a large program takes a while to take apart.
+            std::mem::forget(program);
+            ran
+        });
+        match ran {
+            Ok(Err(status)) => status,
+            Ok(Ok(report)) | Err(report) => {
+                output::tell(&terminal::report(&report, output::colour()));
+                self.save(&report, report.status())
             }
-            Err(rejected) => rejected,
-        };
-        output::tell(&terminal::report(&report, output::colour()));
-        match destination.map(|destination| destination.write(&report.to_json())) {
-            Some(Err(message)) => output::wrong_call(message),
-            _ => report.status(),
         }
     }
+
+    /// Writes the report if it was asked for. Gives `status`, unless that fails.
+    pub fn save(&self, report: &Report, status: u8) -> u8 {
+        let written = self.report.as_deref().map(|path| Destination::open(path)?.write(&report.to_json()));
+        written.and_then(Result::err).map_or(status, output::wrong_call)
+    }
+}
+
+/// Makes Ctrl-C end the run with a report of where it was.
+pub(super) fn stop_on_interrupt() {
+    // Without the handler Ctrl-C ends tagc at once, which is no reason not to start.
+    let _ = ctrlc::set_handler(|| {
+        INTERRUPT.store(true, Ordering::Relaxed);
+        // A program that sleeps or waits for input takes no step, and has flushed its output.
+        std::thread::sleep(Duration::from_secs(2));
+        output::tell("interrupted while the program was waiting\n");
+        std::process::exit(INTERRUPTED.into());
+    });
 }

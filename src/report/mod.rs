@@ -15,6 +15,9 @@ use tagc_interpreter::machine::{Ending, Why};
 
 use crate::Program;
 
+/// The exit status after Ctrl-C, as shells have it.
+pub(crate) const INTERRUPTED: u8 = 130;
+
 /// The kinds of ending.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -108,6 +111,11 @@ struct Failstop {
 }
 
 impl Position {
+    /// The whole line.
+    pub(crate) fn text(&self) -> &str {
+        &self.excerpt.text
+    }
+
     /// `None` for a span that is nowhere, or inside the C library.
     pub(crate) fn new(sources: &SourceMap, span: Span) -> Option<Self> {
         let at = sources.location(span).filter(|_| !sources.is_library(span))?;
@@ -243,7 +251,8 @@ impl Report {
                     ),
                     Why::BrokenPolicy => (Outcome::Rejected, 85, None),
                     Why::Fault => (Outcome::Fault, 87, None),
-                    Why::Limit | Why::Interrupted => (Outcome::Limit, 88, None),
+                    Why::Limit => (Outcome::Limit, 88, None),
+                    Why::Interrupted => (Outcome::Limit, INTERRUPTED, None),
                 };
                 let mut report = Self::new(outcome, status, note(stopped.span, stopped.message));
                 (report.0.failstop, report.0.attempt) = (failstop, stopped.attempt);

@@ -15,4 +15,6 @@ mod qualifiers;
 mod real_programs;
 mod reports;
 mod support;
+mod teaching;
 mod torture;
+mod tutorial;

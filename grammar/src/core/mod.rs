@@ -38,6 +38,8 @@ ids! {
     GlobalId,
     /// A member of a struct or union.
     FieldId,
+    /// A type as a debugger needs it.
+    ShapeId,
     /// A private variable or a temporary of one function.
     VariableId,
     /// A local of one function that lives in memory.

@@ -1,6 +1,7 @@
 //! A linked program: its functions, its globals, and where they lie.
 
-use super::{FunctionId, GlobalId, ObjectId, Stmt, Type};
+use super::{FunctionId, GlobalId, ObjectId, ShapeId, Stmt, Type};
+use crate::scalar::Scalar;
 use crate::span::Span;
 
 /// The address of the first function. Functions are not in memory: reading one is a fault.
@@ -16,6 +17,7 @@ pub struct Program {
     pub functions: Vec<Function>,
     pub globals: Vec<Global>,
     pub fields: Vec<Field>,
+    pub shapes: Vec<Shape>,
     /// The names of the host calls that the program makes, without their `__host_` prefix.
     pub host_calls: Vec<String>,
     /// The files that were linked, the user's first.
@@ -66,6 +68,7 @@ pub struct Variable {
     pub span: Span,
     pub ty: Type,
     pub temporary: bool,
+    pub declared: Option<Declared>,
 }
 
 #[derive(Debug)]
@@ -74,6 +77,7 @@ pub struct Object {
     pub name: String,
     pub span: Span,
     pub kind: ObjectKind,
+    pub declared: Option<Declared>,
     pub align: u64,
     /// The offset in the frame, and the size. Both are 0 for the kinds that lie above the frame.
     pub offset: u64,
@@ -99,6 +103,8 @@ pub struct Global {
     /// The function that a static local belongs to.
     pub owner: Option<FunctionId>,
     pub string_literal: bool,
+    /// Only the user's variables have one.
+    pub shape: Option<ShapeId>,
     pub address: u64,
     pub size: u64,
     /// Runs of initial bytes, by offset. The rest is zeros.
@@ -132,6 +138,40 @@ pub struct Field {
     pub is_array: bool,
     /// Whether nothing follows it in its record.
     pub is_last: bool,
+}
+
+/// What a debugger needs of a local that the user declared.
+#[derive(Clone, Copy, Debug)]
+pub struct Declared {
+    pub shape: ShapeId,
+    /// Where its block ends.
+    pub scope_end: u32,
+}
+
+/// How to show the bytes of an object. The machine never looks at this.
+#[derive(Debug)]
+pub enum Shape {
+    /// `void`, a function, or an incomplete type.
+    Opaque,
+    Number(Scalar),
+    Character,
+    Pointer(ShapeId),
+    /// The length is `None` if only the object's size tells it.
+    Array(ShapeId, Option<u64>),
+    Record {
+        size: u64,
+        members: Vec<Member>,
+    },
+}
+
+#[derive(Debug)]
+pub struct Member {
+    /// Empty for an anonymous one.
+    pub name: String,
+    pub offset: u64,
+    pub shape: ShapeId,
+    /// A bit-field's shift and width.
+    pub bits: Option<(u8, u8)>,
 }
 
 impl Drop for Program {

@@ -79,6 +79,9 @@ pub(crate) fn function(
     if signature.variadic.is_some() {
         this.function.varargs = Some(this.object("...", span, ObjectKind::Varargs, 0, 16));
     }
+    for local in (0..body.parameters.len()).map(LocalId::new).chain(body.block.locals.iter().copied()) {
+        this.describe(local, &body.block);
+    }
     // The return ends the objects of the outermost block.
     for stmt in &body.block.statements {
         this.statement(stmt, &mut stmts)?;
@@ -132,6 +135,18 @@ impl Elaborator<'_, '_> {
         Ok(prologue)
     }
 
+    /// Records for debuggers that a local is in scope to the end of `block`.
+    fn describe(&mut self, local: LocalId, block: &typed::Block) {
+        let declared = self
+            .linker
+            .shape(self.unit_index, self.body[local].ty)
+            .map(|shape| core::Declared { shape, scope_end: block.span.end });
+        match self.homes[local.index()] {
+            Home::Variable(id) => self.function.variables[id.index()].declared = declared,
+            Home::Object(id) => self.function.objects[id.index()].declared = declared,
+        }
+    }
+
     /// In declaration order, at rising addresses.
     fn lay_out_frame(&mut self) {
         let function = &mut self.function;
@@ -155,13 +170,14 @@ impl Elaborator<'_, '_> {
     }
 
     fn variable(&mut self, name: &str, span: Span, ty: Type, temporary: bool) -> VariableId {
-        self.function.variables.push(core::Variable { name: name.to_owned(), span, ty, temporary });
+        self.function.variables.push(core::Variable { name: name.to_owned(), span, ty, temporary, declared: None });
         VariableId::new(self.function.variables.len() - 1)
     }
 
     fn object(&mut self, name: &str, span: Span, kind: ObjectKind, size: u64, align: u64) -> ObjectId {
         self.function.objects.push(core::Object {
             name: name.to_owned(),
+            declared: None,
             span,
             kind,
             align: align.max(1),

@@ -67,6 +67,9 @@ impl Elaborator<'_, '_> {
         last: impl FnOnce(&mut Self) -> Result<Option<Expr>>,
     ) -> Result<()> {
         let outside = self.scopes.open(in_expression);
+        for &local in &block.locals {
+            self.describe(local, block);
+        }
         for stmt in &block.statements {
             self.statement(stmt, out)?;
         }

@@ -100,7 +100,13 @@ impl Rewriter<'_> {
     /// becomes `({ if (t = secret) {} }), t`, and that `if` joins where they do.
     fn split_ahead(&mut self, condition: &mut Expr, join: Option<Label>) {
         let (kept, ty, span) = (VariableId::new(self.variables.len()), condition.ty, condition.span);
-        self.variables.push(Variable { name: String::new(), span: Span::default(), ty, temporary: true });
+        self.variables.push(Variable {
+            name: String::new(),
+            span: Span::default(),
+            ty,
+            temporary: true,
+            declared: None,
+        });
         let bound = node(Op::Bind(kept), [take(condition)], ty, span);
         let branch = If { condition: bound, then: Stmt::skip(span), otherwise: Stmt::skip(span), join };
         let branch = Stmt { kind: StmtKind::If(Box::new(branch)), span };

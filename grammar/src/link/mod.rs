@@ -2,6 +2,7 @@
 
 mod layout;
 mod reach;
+mod shapes;
 mod symbols;
 
 use std::collections::VecDeque;
@@ -14,7 +15,7 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::span::Span;
 use crate::syntax::ast::Name;
 use crate::typed::{self, Symbol};
-use crate::types::FieldRef;
+use crate::types::{FieldRef, TypeId};
 use crate::{elaborate, joins};
 use reach::Uses;
 
@@ -43,6 +44,7 @@ pub(crate) struct Linker<'l> {
     waiting: VecDeque<(Definition, core::Symbol)>,
     literals: FxHashMap<(usize, Vec<u8>), GlobalId>,
     fields: FxHashMap<(usize, FieldRef), FieldId>,
+    shapes: FxHashMap<(usize, TypeId), core::ShapeId>,
     /// By global.
     alignments: Vec<u64>,
     uses: Uses,
@@ -62,6 +64,7 @@ pub fn link<'l>(inputs: Vec<Input>, entry: &str, library: &'l mut Library<'l>) -
         waiting: VecDeque::new(),
         literals: FxHashMap::default(),
         fields: FxHashMap::default(),
+        shapes: FxHashMap::default(),
         alignments: Vec::new(),
         uses: Uses::default(),
     };
@@ -194,7 +197,9 @@ impl Linker<'_> {
                     Some(&core::Symbol::Function(owner)) => Some(owner),
                     _ => None,
                 };
+                let shape = self.shape(index, unit[object].entity.ty);
                 let global = &mut self.program.globals[id.index()];
+                global.shape = shape;
                 (global.bytes, global.relocations, global.owner) = (image.bytes.clone(), relocations, owner);
             }
             _ => unreachable!("an id is of its definition's kind"),

@@ -201,7 +201,8 @@ impl SourceFile {
         }
     }
 
-    fn line_index(&self, offset: u32) -> usize {
+    /// The line that holds an offset, counted from 0 whatever `#line` says.
+    pub fn line_index(&self, offset: u32) -> usize {
         self.line_starts().partition_point(|&start| self.start + start <= offset).saturating_sub(1)
     }
 

@@ -241,8 +241,10 @@ pub(super) enum Instr {
     /// The arguments lie from `arguments` on, where the callee's registers begin.
     Call { to: Reg, arguments: Reg, callee: FunctionId },
     CallPointer { to: Reg, arguments: Reg, pointer: Reg, signature: u32 },
-    /// From a function that has no objects and no `setjmp`.
-    Return(Reg),
+    /// With whether the function has objects or calls `setjmp`.
+    Return(Reg, bool),
+    Begin(ObjectId),
+    End(ObjectId),
 
     // The rest are rare or slow anyway, and run outside the hot loop. They take their types from the note.
     AnyUnary(Two), AnyBinary(Three), AnyCast(Two), AnyField(Two),
@@ -256,10 +258,7 @@ pub(super) enum Instr {
     /// Jumps by one of the bytecode's searches, or else goes on.
     Search { value: Reg, index: u32 },
     Primitive { to: Reg, arguments: Reg },
-    AnyReturn(Reg),
-    Begin(ObjectId),
     Allocate(ObjectId, Reg),
-    End(ObjectId),
 }
 
 const _: () = assert!(size_of::<Instr>() == 16);

@@ -55,23 +55,21 @@ impl<'p, P: Policy> Engine<'_, 'p, P> {
     /// Returns the value of type `ty` in `register`.
     pub(super) fn leave(&mut self, ty: Type, register: Reg, registers: &mut RegisterFile<P::Value>) -> Run<()> {
         let (callee, site, window) = (self.note(self.next).function, self.site(self.next), registers.window(self.base));
-        // A struct that no rule wants to see stays in its block.
-        let plain = self.callers.last().is_some_and(|caller| caller.plain);
-        let ty = if plain { Type::SIZE } else { ty };
         let result = self.take(ty, register, window).retag(|tag| self.machine.monitor.callee_ret_t(callee, tag))?;
-        self.end_activation(site, window)?;
+        self.end_activation(self.next, site, window)?;
         let callee_pc = self.machine.monitor.pc;
         let caller = self.resume().ok_or_else(|| Halt::exit(0))?;
         let note = self.note(self.next);
         let call = Call { caller: note.function, callee: Some(callee), site: self.site(self.next) };
-        let ty = if plain { ty } else { note.expr.expect("a call has its expression").ty };
+        let ty = note.expr.expect("a call has its expression").ty;
         let result = self.machine.pass_result(caller.pc, callee_pc, call, result, ty)?;
         self.put(result, ty, caller.result, registers.window(self.base));
         Ok(())
     }
 
-    fn end_activation(&mut self, site: Site, window: Window<'_, P::Value>) -> Run<()> {
-        let (function, depth) = (self.note(self.next).function, self.callers.len());
+    #[inline(never)]
+    pub(super) fn end_activation(&mut self, next: u32, site: Site, window: Window<'_, P::Value>) -> Run<()> {
+        let (function, depth) = (self.note(next).function, self.callers.len());
         for index in 0..self.machine.program.function(function).objects.len() {
             if let Some(object) = self.object(function, index, window) {
                 self.machine.end(object, site)?;
@@ -128,7 +126,7 @@ impl<'p, P: Policy> Engine<'_, 'p, P> {
             (self.callers.get(depth).map_or(self.machine.monitor.pc, |caller| caller.pc), self.site(self.next));
         let tag = self.machine.monitor.long_jump_t(target_pc, Branch { join, site }, token_tag, tag)?;
         while self.callers.len() > depth {
-            self.end_activation(site, registers.window(self.base))?;
+            self.end_activation(self.next, site, registers.window(self.base))?;
             self.resume();
         }
         let (point, window) = (&self.jump_points[index].1, registers.window(self.base));

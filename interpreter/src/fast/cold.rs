@@ -18,27 +18,10 @@ impl<'p, P: Policy> Engine<'_, 'p, P> {
         let (note, window) = (self.note(self.next), registers.window(self.base));
         let expr = || note.expr.expect("such an instruction has its expression");
         match self.code.instrs[self.next as usize - 1] {
-            Instr::Begin(id) => {
-                if window.bits(self.code.routines[note.function.index()].object(id.index())) == 0 {
-                    let object = self.machine.begin(note.function, id, self.frame)?;
-                    self.hold(note.function, id, Some(object), window);
-                }
-            }
             Instr::Allocate(id, size) => {
                 let (size, tag) = window.get(size);
                 let object = self.machine.begin_on_top(note.function, id, &mut self.frame, size, Some(tag))?;
                 self.hold(note.function, id, Some(object), window);
-            }
-            Instr::End(id) => {
-                if let Some(object) = self.object(note.function, id.index(), window) {
-                    self.machine.end(object, self.site(self.next))?;
-                    self.hold(note.function, id, None, window);
-                    if self.machine.program.function(note.function).objects[id.index()].kind
-                        == ObjectKind::VariableLength
-                    {
-                        self.frame.pop(object.start.address, object.size);
-                    }
-                }
             }
             Instr::CopyAggregate { to, from, size } => {
                 self.scratch.clear();
@@ -94,8 +77,31 @@ impl<'p, P: Policy> Engine<'_, 'p, P> {
                 let pointer = window.get(pointer);
                 self.call(expr(), to, arguments, pointer, registers)?;
             }
-            Instr::Return(value) | Instr::AnyReturn(value) => self.leave(expr().ty, value, registers)?,
+            Instr::Return(value, _) => self.leave(expr().ty, value, registers)?,
             _ => unreachable!("the hot loop runs every other instruction"),
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    pub(super) fn begin(&mut self, next: u32, id: ObjectId, window: Window<'_, P::Value>) -> Run<()> {
+        let function = self.note(next).function;
+        if self.object(function, id.index(), window).is_none() {
+            let object = self.machine.begin(function, id, self.frame)?;
+            self.hold(function, id, Some(object), window);
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    pub(super) fn end(&mut self, next: u32, id: ObjectId, window: Window<'_, P::Value>) -> Run<()> {
+        let function = self.note(next).function;
+        if let Some(object) = self.object(function, id.index(), window) {
+            self.machine.end(object, self.site(next))?;
+            self.hold(function, id, None, window);
+            if self.machine.program.function(function).objects[id.index()].kind == ObjectKind::VariableLength {
+                self.frame.pop(object.start.address, object.size);
+            }
         }
         Ok(())
     }

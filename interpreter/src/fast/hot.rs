@@ -287,14 +287,15 @@ impl<P: Policy> Cursor<'_, '_, '_, P> {
                     let Some(callee) = self.engine.machine.program.function_at(address).filter(fits) else { return Ok(()) };
                     if !self.call(to, arguments, callee, tag)? { return Ok(()) }
                 }
-                Instr::Return(value) => {
-                    if !self.leave(value)? { return Ok(()) }
+                Instr::Return(value, has_remains) => {
+                    if !self.leave(value, has_remains)? { return Ok(()) }
                 }
+                Instr::Begin(id) => self.engine.begin(self.next(), id, self.window)?,
+                Instr::End(id) => self.engine.end(self.next(), id, self.window)?,
 
                 Instr::AnyUnary(_) | Instr::AnyBinary(_) | Instr::AnyCast(_) | Instr::AnyField(_) | Instr::AnyLoad(_)
                 | Instr::AnyStore { .. } | Instr::CopyAggregate { .. } | Instr::Discard(_) | Instr::WideTruth(_)
-                | Instr::Search { .. } | Instr::Primitive { .. } | Instr::AnyReturn(_) | Instr::Begin(_)
-                | Instr::Allocate(..) | Instr::End(_) | Instr::Check => return Ok(()),
+                | Instr::Search { .. } | Instr::Primitive { .. } | Instr::Allocate(..) | Instr::Check => return Ok(()),
             }
         }
     }
@@ -452,11 +453,15 @@ impl<P: Policy> Cursor<'_, '_, '_, P> {
 
     /// `false` if the result needs converting.
     #[inline(always)]
-    fn leave(&mut self, value: Reg) -> Run<bool> {
+    fn leave(&mut self, value: Reg, has_remains: bool) -> Run<bool> {
         let (next, engine) = (self.next(), &mut *self.engine);
-        let Some(caller) = engine.callers.pop_if(|caller| caller.plain) else { return Ok(false) };
+        let Some(caller) = engine.callers.last().copied().filter(|caller| caller.plain) else { return Ok(false) };
         let ((bits, tag), callee) = (self.window.get(value), engine.note(next).function);
-        let tag = engine.machine.monitor.callee_ret_t(callee, tag).inspect_err(|_| engine.callers.push(caller))?;
+        let tag = engine.machine.monitor.callee_ret_t(callee, tag)?;
+        if has_remains {
+            engine.end_activation(next, engine.site(next), self.window)?;
+        }
+        engine.callers.pop();
         (engine.base, engine.client, engine.frame) = (caller.base, caller.client, caller.frame);
         self.window = self.cells.window(caller.base).expect("the caller has run there");
         self.jump(caller.next);

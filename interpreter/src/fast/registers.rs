@@ -44,13 +44,19 @@ impl<V: Tag> RegisterFile<V> {
     }
 
     /// Grows the file if it has to.
+    #[inline]
     pub fn window(&mut self, base: u32) -> Window<'_, V> {
         let needed = base as usize + WINDOW;
         if needed > self.bits.len() {
-            self.bits.resize(needed + needed / 2, 0);
-            self.tags.resize(needed + needed / 2, V::default());
+            self.grow(needed + needed / 2);
         }
         self.cells().window(base).expect("the file is long enough now")
+    }
+
+    #[cold]
+    fn grow(&mut self, length: usize) {
+        self.bits.resize(length, 0);
+        self.tags.resize(length, V::default());
     }
 }
 

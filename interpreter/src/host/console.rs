@@ -15,6 +15,8 @@ pub enum Streams {
         /// All of standard input.
         input: Vec<u8>,
     },
+    /// Standard input is this process's, and the output is kept for [`super::Host::take_output`].
+    Watched,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +28,7 @@ pub(super) enum Standard {
 
 pub(super) struct Console {
     captured: bool,
+    reads_stdin: bool,
     flush_lines: bool,
     input: ReadAhead,
     /// Everything that was written when `captured`, and otherwise what has not been flushed.
@@ -38,13 +41,15 @@ pub(super) struct Console {
 
 impl Console {
     pub fn new(streams: Streams) -> Self {
+        let reads_stdin = !matches!(streams, Streams::Captured { .. });
         let (captured, input) = match streams {
+            Streams::Watched => (true, Vec::new()),
             Streams::Inherited => (false, Vec::new()),
             Streams::Captured { input } => (true, input),
         };
         let flush_lines = !captured && io::stdout().is_terminal();
         let input = ReadAhead::holding(input);
-        Console { captured, flush_lines, input, stdout: Vec::new(), stderr: Vec::new(), failure: None }
+        Console { captured, reads_stdin, flush_lines, input, stdout: Vec::new(), stderr: Vec::new(), failure: None }
     }
 
     pub fn is_terminal(&self, which: Standard) -> bool {
@@ -58,7 +63,7 @@ impl Console {
 
     /// The input that is ready, which is empty only at its end.
     pub fn input(&mut self) -> Fallible<&mut ReadAhead> {
-        if self.input.unread().is_empty() && !self.captured {
+        if self.input.unread().is_empty() && self.reads_stdin {
             // Whoever is to answer must see the prompt. A failure shows at the next write.
             let _ = self.flush();
             self.input.refill(&mut io::stdin(), BUFFER_SIZE)?;

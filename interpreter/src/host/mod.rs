@@ -111,6 +111,12 @@ impl Host {
         let _ = self.descriptors.console.flush();
     }
 
+    /// What has been captured of standard output and of standard error since the last call.
+    pub fn take_output(&mut self) -> [Vec<u8>; 2] {
+        let console = &mut self.descriptors.console;
+        [&mut console.stdout, &mut console.stderr].map(std::mem::take)
+    }
+
     /// Flushes every stream, and hands over the notes and the captured output.
     pub fn finish(&mut self) -> Finished {
         let mut notes = self.folders.take_notes();

@@ -30,7 +30,8 @@ impl fmt::Display for RuleCall {
             telling.map(|(name, tag)| format!("{name}: {tag}")).collect::<Vec<_>>().join(", ")
         };
         write!(f, "{}({})", self.point, list(&self.inputs))?;
-        self.outputs.as_ref().map_or(Ok(()), |outputs| write!(f, " -> ({})", list(outputs)))
+        let outputs = self.outputs.as_deref().map(list).filter(|outputs| !outputs.is_empty());
+        outputs.map_or(Ok(()), |outputs| write!(f, " -> ({outputs})"))
     }
 }
 

@@ -18,7 +18,7 @@ use tagc_grammar::span::Span;
 pub use continuation::Pending;
 pub use rule::Rule;
 
-use crate::machine::{Client, Ending, Frame, Halt, Limit, Limits, Machine, Object, RuleCall, Run, Value, World};
+use crate::machine::{Cell, Client, Ending, Frame, Halt, Limit, Limits, Machine, Object, RuleCall, Run, Value, World};
 use crate::policy::{Policy, Site, Tag};
 use continuation::Targets;
 use memory::PersistentMemory;
@@ -27,11 +27,7 @@ use memory::PersistentMemory;
 pub fn run<P: Policy>(program: &Program, policy: P, limits: Limits, world: &mut dyn World) -> Ending {
     let mut state = State::new(program, policy, limits);
     loop {
-        let stepped = state.step(world);
-        if !state.machine.monitor.forgiven.is_empty() {
-            state.report_forgiven(stepped.is_ok(), world);
-        }
-        if let Err(halt) = stepped {
+        if let Err(halt) = state.step(world) {
             return state.explain(halt);
         }
     }
@@ -119,14 +115,18 @@ impl<'p, P: Policy> State<'p, P> {
     /// Applies the one rule that fits. After an error the run is over, and [`Self::explain`] tells why.
     #[inline]
     pub fn step(&mut self, world: &mut dyn World) -> Result<(), Halt> {
-        self.control = match std::mem::replace(&mut self.control, Control::Done) {
+        let next = match std::mem::replace(&mut self.control, Control::Done) {
             Control::Start => self.start(),
             Control::Evaluate(expr) => self.evaluate(expr, world),
             Control::Value(value) => self.deliver(value, world),
             Control::Execute(stmt) => self.execute(stmt),
             Control::Done => self.proceed(),
             Control::Return(value) => self.resume(value),
-        }?;
+        };
+        if self.machine.monitor.policy.forgives() && !self.machine.monitor.forgiven.is_empty() {
+            self.report_forgiven(next.is_ok(), world);
+        }
+        self.control = next?;
         Ok(())
     }
 
@@ -172,6 +172,34 @@ impl<'p, P: Policy> State<'p, P> {
     /// The innermost first.
     pub fn activations(&self) -> impl Iterator<Item = &Activation<'p, P::Value, P::Pc>> {
         std::iter::once(&self.current).chain(self.callers.iter().rev())
+    }
+
+    /// How many activations there are.
+    pub fn depth(&self) -> usize {
+        self.callers.len() + 1
+    }
+
+    pub fn policy(&self) -> &P {
+        &self.machine.monitor.policy
+    }
+
+    pub fn pc(&self) -> P::Pc {
+        self.machine.monitor.pc
+    }
+
+    /// An unmapped byte is the default cell.
+    pub fn cell(&self, address: u64) -> Cell<P::Value, P::Location> {
+        self.machine.memory.cell(address)
+    }
+
+    /// The globals and the live heap objects.
+    pub fn lasting_objects(&self) -> impl Iterator<Item = Object<P::Value>> {
+        self.machine.lasting_objects()
+    }
+
+    /// Stops keeping the calls to the policy.
+    pub fn forget_rule_calls(&mut self) {
+        self.machine.monitor.log = None;
     }
 
     /// The calls to the policy since this was last called. None are kept before the first time.

@@ -53,8 +53,8 @@ struct Compiler<'p> {
     landing: usize,
     breaks: Vec<Target>,
     continues: Vec<Target>,
-    /// Whether a return has more to do than to hand back one register.
-    returns_slowly: bool,
+    /// Whether a return has objects or jump points to clear away.
+    has_remains: bool,
 }
 
 /// `None` if some function needs more registers than a window has.
@@ -74,7 +74,7 @@ pub(super) fn program(program: &Program, needs: Needs) -> Option<Bytecode<'_>> {
         landing: 0,
         breaks: Vec::new(),
         continues: Vec::new(),
-        returns_slowly: false,
+        has_remains: false,
     };
     for function in &program.functions {
         let parameters = function.variables[..function.parameters].iter().map(|parameter| parameter.ty);
@@ -120,7 +120,7 @@ impl<'p> Compiler<'p> {
             })
             .collect();
         self.places = vec![u32::MAX; function.labels];
-        self.returns_slowly = !function.objects.is_empty() || width(function.result) > 1;
+        self.has_remains = !function.objects.is_empty();
 
         if let Some(&first) = self.homes.get(function.parameters).filter(|_| self.needs.clears_variables) {
             self.zero(first, next - first, function.span);
@@ -142,10 +142,8 @@ impl<'p> Compiler<'p> {
                 *target = self.places[*target as usize];
             }
             // Only now is it known that no `setjmp` follows.
-            if let Instr::Return(value) = *instr
-                && self.returns_slowly
-            {
-                *instr = Instr::AnyReturn(value);
+            if let Instr::Return(_, has_remains) = instr {
+                *has_remains = self.has_remains;
             }
         }
         for index in entry..self.code.instrs.len() {

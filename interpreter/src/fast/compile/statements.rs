@@ -55,7 +55,7 @@ impl<'p> Compiler<'p> {
             &StmtKind::Join(label) => self.emit_at(Instr::Join(label), span),
             StmtKind::Return(value) => {
                 let register = self.value(value);
-                self.emit_noted(Instr::Return(register), span, None, Some(value));
+                self.emit_noted(Instr::Return(register, false), span, None, Some(value));
             }
             &StmtKind::Declare(id) => self.declare(id, stmt, after),
             &StmtKind::Begin(id) => self.emit_at(Instr::Begin(id), span),

@@ -159,7 +159,7 @@ impl<'p> Compiler<'p> {
 
     fn call(&mut self, expr: &'p Expr, to: Reg) {
         let Op::Primitive(primitive) = expr.op else { return self.call_function(expr, to) };
-        self.returns_slowly |= matches!(primitive, Primitive::SetJump(_));
+        self.has_remains |= matches!(primitive, Primitive::SetJump(_));
         let arguments = self.arguments(&expr.operands);
         self.emit(Instr::Primitive { to, arguments }, expr);
     }

@@ -1,0 +1,17 @@
+//! Showing the rules at work: the text of each, traces, the debugger and the page. All of it drives the step engine.
+
+pub(crate) mod debugger;
+pub(crate) mod page;
+mod places;
+mod redex;
+pub(crate) mod rules;
+pub(crate) mod step;
+pub(crate) mod timeline;
+mod view;
+
+use tagc_policies::{MOST_POLICIES, Tags, Together};
+
+/// One engine serves every choice of policies.
+type State<'p> = tagc_interpreter::step::State<'p, Together<MOST_POLICIES>>;
+type Tag = Tags<MOST_POLICIES>;
+type Activation<'p> = tagc_interpreter::step::Activation<'p, Tag, Tag>;
