@@ -15,6 +15,7 @@ const PAGES: &[(&str, &str)] = &[
     ("pnvi", MEMORY_SAFETY),
     ("sif", include_str!("../../docs/policies/sif.md")),
     ("compartments", include_str!("../../docs/policies/compartments.md")),
+    ("qualifiers", include_str!("../../docs/policies/qualifiers.md")),
     ("uninit", include_str!("../../docs/policies/uninit.md")),
     ("leaks", include_str!("../../docs/policies/leaks.md")),
     ("members", include_str!("../../docs/policies/members.md")),

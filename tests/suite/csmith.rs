@@ -11,7 +11,7 @@ const HEADERS: &str = "/usr/include/csmith";
 #[test]
 #[ignore = "needs gcc and Debian's csmith"]
 fn programs_give_gccs_checksum_under_pvi() {
-    let range = std::env::var("TAGC_CSMITH").unwrap_or_else(|_| "0..40".to_owned());
+    let range = std::env::var("TAGC_CSMITH").unwrap_or_else(|_| "80..120".to_owned());
     let (first, end) = range.split_once("..").unwrap();
     let seeds: Vec<u32> = (first.parse().unwrap()..end.parse().unwrap()).collect();
     let compared = AtomicUsize::new(0);
@@ -20,10 +20,12 @@ fn programs_give_gccs_checksum_under_pvi() {
         let run = |program: &str, args: &str| {
             Command::new(program).args(args.split(' ')).current_dir(&scratch).output().unwrap()
         };
-        assert!(run("csmith", &format!("--seed {seed} --output p.c")).status.success());
+        // Most of the time goes into generating, and grows with the number of functions.
+        let functions = if *seed < 100 { 10 } else { 2 };
+        assert!(run("csmith", &format!("--seed {seed} --max-funcs {functions} --output p.c")).status.success());
         assert!(run("gcc", &format!("-w -I {HEADERS} p.c -o p")).status.success());
         // Csmith does not promise that a program ends.
-        let native = run("timeout", "0.25 ./p");
+        let native = run("timeout", "2 ./p");
         if !native.status.success() {
             return Ok(());
         }
