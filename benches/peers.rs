@@ -12,11 +12,22 @@ use std::process::{Command, Stdio};
 
 use wait4::Wait4;
 
-/// Taints the program's argument, and with it the PC in its main loop: the costly case for `sif`.
-const CONFIG: &str = r#"
-[sif]
-forbid = [{ from = "<argv>", to = "<env>" }]
-"#;
+/// The rows of the policies' table, with their options. No workload reads standard input, and in each the last
+/// argument decides how often the main loop runs.
+const POLICIES: &[(&str, &str)] = &[
+    ("`pnvi`", "--policy pnvi"),
+    ("`pnvi-ae-udi`", "--policy pnvi-ae-udi"),
+    ("`compartments`", "--policy compartments --config stdin.toml"),
+    ("`qualifiers`", "--policy qualifiers"),
+    ("`uninit`", "--policy uninit"),
+    ("`leaks`", "--policy leaks"),
+    ("`members`", "--policy members"),
+    ("`sif`, nothing tainted", "--policy sif --config stdin.toml"),
+    ("`sif`, the PC tainted", "--policy sif --config argv.toml"),
+    ("`taint.rhai`", "--policy taint.rhai"),
+    ("`pvi` and `sif`, nothing tainted", "--policy pvi --policy sif --config stdin.toml"),
+    ("`pvi` and `compartments`", "--policy pvi --policy compartments --config stdin.toml"),
+];
 
 struct Workload {
     name: &'static str,
@@ -50,14 +61,14 @@ fn workloads() -> Vec<Workload> {
     let text = outside::scratch().join("text");
     std::fs::copy(zlib.folder.join("zlib.h"), &text).unwrap();
     let mut all = vec![
-        kernel("calls", 150),
-        kernel("heap", 12),
-        kernel("bytes", 100),
-        kernel("floats", 150),
-        kernel("dispatch", 250),
-        real("lua", &outside::lua(), &[root().join("tests/drivers/features.lua")], 14),
-        real("zlib", &zlib, &[text], 24),
-        real("sqlite", &outside::sqlite(), &[], 40),
+        kernel("calls", 60),
+        kernel("heap", 6),
+        kernel("bytes", 50),
+        kernel("floats", 60),
+        kernel("dispatch", 110),
+        real("lua", &outside::lua(), &[root().join("tests/drivers/features.lua")], 5),
+        real("zlib", &zlib, &[text], 10),
+        real("sqlite", &outside::sqlite(), &[], 15),
     ];
     all.retain(|workload| std::env::var("TAGC_WORKLOADS").map_or(true, |wanted| wanted.contains(workload.name)));
     all
@@ -131,14 +142,15 @@ fn speed() {
     println!("| geometric mean | | **{:.2}** | | | | |", geometric_mean(&ratios));
 }
 
-/// Each row is a ratio to `pvi`. `TAGC_POLICIES="a,b+c"` chooses other rows.
 fn policies() {
-    write("sif.toml", CONFIG);
-    write("compartments.toml", "[compartment.program]\nfunctions = [\"*\"]\nglobals = [\"*\"]\nexports = [\"main\"]\n");
-    // Lua's `string.format` passes formats from its script to `snprintf`, which the built-in prelude forbids.
-    write("lenient.h", "int snprintf($_1_2 char *, unsigned long, const $_1 char *, $_1 ...);\n");
-    let rows = std::env::var("TAGC_POLICIES")
-        .unwrap_or_else(|_| "pnvi,sif,compartments,qualifiers,pvi+sif,pvi+compartments".to_owned());
+    for source in ["stdin", "argv"] {
+        let compartment = "[compartment.program]\nfunctions = ['*']\nglobals = ['*']\nexports = ['main']";
+        write(
+            &format!("{source}.toml"),
+            &format!("[sif]\nforbid = [{{ from = '<{source}>', to = '<env>' }}]\n{compartment}"),
+        );
+    }
+    write("taint.rhai", include_str!("../examples/policies/taint.rhai"));
     let workloads = workloads();
     heading(
         &[
@@ -149,22 +161,13 @@ fn policies() {
         .concat(),
     );
     let seconds = |options: &str| {
-        workloads.iter().map(|workload| workload.on_tagc(options, workload.scale / 2)).collect::<Vec<_>>()
+        workloads.iter().map(|workload| workload.on_tagc(options, workload.scale.div_ceil(5))).collect::<Vec<_>>()
     };
     let base = seconds("--policy pvi");
-    for row in rows.split(',') {
-        let option = |name: &str| match outside::scratch().join(name).with_extension("toml") {
-            config if config.exists() => format!("--policy {name} --config {name}.toml "),
-            _ if name == "qualifiers" => "--policy qualifiers --prelude lenient.h ".to_owned(),
-            _ => format!("--policy {name} "),
-        };
-        let ratios: Vec<f64> = seconds(&row.split('+').map(option).collect::<String>())
-            .iter()
-            .zip(&base)
-            .map(|(own, pvi)| own / pvi)
-            .collect();
+    for (row, options) in POLICIES {
+        let ratios: Vec<f64> = seconds(options).iter().zip(&base).map(|(own, pvi)| own / pvi).collect();
         let cells: Vec<_> = ratios.iter().map(|ratio| format!("{ratio:.1}")).collect();
-        println!("| `{row}` | {} | **{:.1}** |", cells.join(" | "), geometric_mean(&ratios));
+        println!("| {row} | {} | **{:.1}** |", cells.join(" | "), geometric_mean(&ratios));
     }
 }
 

@@ -1,6 +1,6 @@
 //! The engines, compiled for the built-in policies.
 //!
-//! Each use of an engine with another policy type compiles it anew, so there are few, and they are all here.
+//! Each use of an engine with another policy type compiles it anew, so they are all here.
 
 use tagc_grammar::core::Program;
 use tagc_interpreter::machine::{Ending, Limits, World};
@@ -19,21 +19,19 @@ pub fn run_fast(program: &Program, members: Vec<Member>, limits: Limits, world: 
     // A development build makes do with fewer copies, to compile sooner.
     #[cfg(not(debug_assertions))]
     {
-        if let Some(policy) = alone::<crate::NoPolicy>(&members, limits) {
-            return fast::run(program, policy, limits, world);
+        use crate::compartments::Compartments;
+        use crate::sif::Sif;
+        use crate::{Exposure, Leaks, Members, NoPolicy, Qualifiers, Script, Uninit};
+        macro_rules! own_copies {
+            ($($policy:ty),*) => {$(
+                if let Some(policy) = alone::<$policy>(&members, limits) {
+                    return fast::run(program, policy, limits, world);
+                }
+            )*};
         }
-        if let Some(policy) = alone::<crate::sif::Sif>(&members, limits) {
-            return fast::run(program, policy, limits, world);
-        }
-        if let Some(policy) = alone::<crate::Qualifiers>(&members, limits) {
-            return fast::run(program, policy, limits, world);
-        }
-        match members.len() {
-            1 => return fast::run(program, Together::<1>::new(members).forgiving(limits.keep_going), limits, world),
-            3 | 4 => {
-                return fast::run(program, Together::<4>::new(members).forgiving(limits.keep_going), limits, world);
-            }
-            _ => {}
+        own_copies!(NoPolicy, Sif, Compartments, Qualifiers, Uninit, Leaks, Members, Exposure, Script);
+        if matches!(members.len(), 3 | 4) {
+            return fast::run(program, Together::<4>::new(members).forgiving(limits.keep_going), limits, world);
         }
     }
     match members.len() {

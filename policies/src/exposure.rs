@@ -55,6 +55,7 @@ impl Exposure {
     }
 
     /// Both objects of a choice are exposed already.
+    #[inline]
     fn expose(&mut self, tag: u32) {
         if tag != NUMBER && tag < CHOICE && !self.is_exposed(tag) {
             *self.exposed.entry(tag / 64).or_insert(0) |= 1 << (tag % 64);
@@ -78,6 +79,7 @@ impl Exposure {
         colour
     }
 
+    #[inline]
     fn opens(&mut self, pointer: u32, locations: &[u32]) -> Verdict<()> {
         let Some(&first) = locations.first() else { return Ok(()) };
         let colour = match pointer {
@@ -115,6 +117,7 @@ impl Policy for Exposure {
         ])
     }
 
+    #[inline]
     fn operands(&mut self, _: u64, second: u64) {
         self.index = second as i64;
     }
@@ -141,14 +144,17 @@ impl Policy for Exposure {
         }
     }
 
+    #[inline]
     fn load_t(&mut self, (): (), pointer: u32, value: u32, locations: &[u32]) -> Verdict<u32> {
         self.opens(pointer, locations).map(|()| value)
     }
 
+    #[inline]
     fn store_t(&mut self, (): (), pointer: u32, _: &[u32], new: u32, locations: &mut [u32]) -> Verdict<u32> {
         self.opens(pointer, locations).map(|()| new)
     }
 
+    #[inline]
     fn unop_t(&mut self, (): (), op: UnaryOp, value: u32) -> Verdict<u32> {
         if op != UnaryOp::Not {
             self.expose(value);
@@ -157,6 +163,7 @@ impl Policy for Exposure {
     }
 
     /// A number has a colour only if it was read from the bytes of a pointer, so computing with it exposes.
+    #[inline]
     fn binop_t(&mut self, (): (), op: BinaryOp, left: u32, right: u32) -> Verdict<u32> {
         match op {
             BinaryOp::Offset { scale } => {
@@ -186,6 +193,7 @@ impl Policy for Exposure {
         Ok(NUMBER)
     }
 
+    #[inline]
     fn pi_cast_t(&mut self, (): (), pointer: u32) -> Verdict<u32> {
         self.expose(pointer);
         Ok(NUMBER)

@@ -129,10 +129,12 @@ impl Policy for Members {
         ControlPoints::all_but(&[ControlPoint::LoadT, ControlPoint::StoreT])
     }
 
+    #[inline]
     fn operands(&mut self, address: u64, size: u64) {
         (self.address, self.size) = (address, size);
     }
 
+    #[inline]
     fn field_t(&mut self, (): (), field: FieldId, mut pointer: u32) -> Verdict<u32> {
         let (inner, number) = self.fields[field.index()];
         if let Some((&Array { shape: outer, .. }, at)) = self.bounds(pointer)
@@ -150,6 +152,7 @@ impl Policy for Members {
     }
 
     /// `container_of` goes back to the start of the struct, or of one around it, and casts.
+    #[inline]
     fn cast_t(&mut self, (): (), value: u32) -> Verdict<u32> {
         Ok(match self.bounds(value) {
             Some((array, at)) if at > -array.shape.offset => value,
@@ -158,14 +161,17 @@ impl Policy for Members {
         })
     }
 
+    #[inline]
     fn pi_cast_t(&mut self, (): (), _: u32) -> Verdict<u32> {
         Ok(FREE)
     }
 
+    #[inline]
     fn unop_t(&mut self, (): (), _: UnaryOp, _: u32) -> Verdict<u32> {
         Ok(FREE)
     }
 
+    #[inline]
     fn binop_t(&mut self, (): (), op: BinaryOp, left: u32, _: u32) -> Verdict<u32> {
         Ok(if matches!(op, BinaryOp::Offset { .. }) { left } else { FREE })
     }
@@ -174,10 +180,12 @@ impl Policy for Members {
         Ok(FREE)
     }
 
+    #[inline]
     fn load_t(&mut self, (): (), pointer: u32, value: u32, _: &[()]) -> Verdict<u32> {
         self.check(pointer, "read").map(|()| value)
     }
 
+    #[inline]
     fn store_t(&mut self, (): (), pointer: u32, _: &[u32], new: u32, _: &mut [()]) -> Verdict<u32> {
         self.check(pointer, "write").map(|()| new)
     }

@@ -195,6 +195,24 @@ impl Policy for Script {
         locations.chunk_by(u32::eq).try_fold(value, |value, run| self.one(LoadT, &[pc, pointer, value, run[0]], value))
     }
 
+    #[inline(always)]
+    fn load_alike_t<const N: usize>(&mut self, pc: u32, pointer: u32, value: u32, location: u32) -> Verdict<u32> {
+        self.one(LoadT, &[pc, pointer, value, location], value)
+    }
+
+    #[inline(always)]
+    fn store_alike_t<const N: usize>(
+        &mut self,
+        pc: u32,
+        pointer: u32,
+        (old, new): (u32, u32),
+        location: u32,
+        _: &mut Vec<u32>,
+    ) -> Verdict<(u32, Option<u32>)> {
+        self.several(StoreT, &[pc, pointer, old, new, location], [new, location])
+            .map(|[value, location]| (value, Some(location)))
+    }
+
     #[inline]
     fn store_t(&mut self, pc: u32, pointer: u32, old: &[u32], mut value: u32, locations: &mut [u32]) -> Verdict<u32> {
         let (mut run, mut changed) = (None, 0);

@@ -41,10 +41,12 @@ impl Uninit {
     }
 
     /// How many bits the address of this access turns a mask by.
+    #[inline]
     fn turn(&self) -> u32 {
         (self.operands.0 % 8 * 8) as u32
     }
 
+    #[inline]
     fn changed(&self, tag: u32, change: impl FnOnce(u64) -> u64) -> u32 {
         if tag == SET { SET } else { self.tags.with(tag, change(self.tags.mask(tag))) }
     }
@@ -82,10 +84,12 @@ impl Policy for Uninit {
         self.idle().union(ControlPoints::of(&[InitT, UnopT, CastT, CoalesceT]))
     }
 
+    #[inline]
     fn operands(&mut self, first: u64, second: u64) {
         self.operands = (first, second);
     }
 
+    #[inline]
     fn init_t(&mut self, (): (), variable: Variable) -> Verdict<u32> {
         Ok(self.tags.variables[variable.function.index()][variable.index])
     }
@@ -105,6 +109,7 @@ impl Policy for Uninit {
         self.require(pointer, "is freed")
     }
 
+    #[inline]
     fn unop_t(&mut self, (): (), op: UnaryOp, value: u32) -> Verdict<u32> {
         Ok(match op {
             UnaryOp::Complement => value,
@@ -115,6 +120,7 @@ impl Policy for Uninit {
         })
     }
 
+    #[inline]
     fn binop_t(&mut self, (): (), op: BinaryOp, left: u32, right: u32) -> Verdict<u32> {
         let (a, b, (left_bits, right_bits)) = (self.tags.mask(left), self.tags.mask(right), self.operands);
         let culprit = if left == SET { right } else { left };
@@ -137,6 +143,7 @@ impl Policy for Uninit {
     }
 
     /// A cast to a smaller type cuts bits off. One to a larger type adds bits that count as set.
+    #[inline]
     fn cast_t(&mut self, (): (), value: u32) -> Verdict<u32> {
         Ok(self.changed(value, |mask| mask & bits_of(self.operands.1)))
     }
@@ -150,11 +157,13 @@ impl Policy for Uninit {
         Ok(self.tags.with(culprit, mask))
     }
 
+    #[inline]
     fn load_t(&mut self, (): (), pointer: u32, value: u32, _: &[()]) -> Verdict<u32> {
         self.require(pointer, "is the address of a read")?;
         Ok(self.changed(value, |mask| mask.rotate_right(self.turn()) & bits_of(self.operands.1)))
     }
 
+    #[inline]
     fn store_t(&mut self, (): (), pointer: u32, _: &[u32], new: u32, _: &mut [()]) -> Verdict<u32> {
         self.require(pointer, "is the address of a write")?;
         let stored = bits_of(self.operands.1);
@@ -162,10 +171,12 @@ impl Policy for Uninit {
             .changed(new, |mask| if mask & stored == stored { !0 } else { (mask & stored).rotate_left(self.turn()) }))
     }
 
+    #[inline]
     fn split_t(&mut self, (): (), _: Branch, value: u32) -> Verdict<()> {
         self.require(value, "decides a branch")
     }
 
+    #[inline]
     fn expr_split_t(&mut self, (): (), branch: Branch, value: u32) -> Verdict<()> {
         self.split_t((), branch, value)
     }
