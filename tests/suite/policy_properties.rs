@@ -163,3 +163,19 @@ fn a_generated_program_means_the_same_to_gcc() {
         if agrees { Ok(()) } else { Err(format!("seed {seed}: {report}")) }
     });
 }
+
+#[test]
+fn the_engines_agree_under_every_policy() {
+    let listing = support::text(&support::tagc(support::root()).arg("policies").output().unwrap().stdout);
+    let policies: Vec<&str> =
+        listing.lines().map_while(|line| line.split(' ').next().filter(|name| !name.is_empty())).collect();
+    assert!(policies.len() >= 10);
+    check_all(&seeds(if cfg!(debug_assertions) { 6 } else { 100 }).collect::<Vec<_>>(), |&seed| {
+        let options = Options { memory_errors: seed % 2 == 0, long_jumps: true, ..Options::default() };
+        let (program, config) = (compile(&Program::generate(seed, options)), Config::new(seed % 3 == 0));
+        for chosen in policies.chunks(1).chain(policies.chunks(2)).chain(policies.chunks(4)).chain([&policies[..]]) {
+            drop(support::on_both_engines(config.run(&program, chosen, 0).keep_going(seed % 5 == 0)));
+        }
+        crate::engines::compare(&program, 4 * seed..4 * seed + 4).map(drop)
+    });
+}

@@ -211,3 +211,24 @@ fn the_page_keeps_the_end_of_a_long_run_and_opens_at_a_link() {
     let seen = in_chromium(&folder.path().join("t.html"), "#step=60000", script);
     assert_eq!(seen, ["This page holds the last 20000 steps of your code", "step 60000", "19999"]);
 }
+
+#[test]
+fn a_script_works_in_the_trace_the_debugger_and_the_page() {
+    let (examples, scratch) = (support::root().join("examples"), tempfile::tempdir().unwrap());
+    let trace = transcript(&examples, "trace --policy policies/pvi.rhai --rule LoadT list.c");
+    assert!(trace.contains("-> FAILSTOP") && trace.ends_with("[status 86]\n"), "{trace}");
+    assert!(transcript(&examples, "rules LoadT --policy policies/pvi.rhai").contains("fn load_t("));
+
+    let (page, commands) = (scratch.path().join("t.html"), scratch.path().join("commands"));
+    let tagc = |args: &str| {
+        let mut command = support::tagc(&examples);
+        command.args(args.split(' ')).args(["--policy", "policies/pvi.rhai", "list.c"]);
+        command
+    };
+    assert_eq!(tagc("trace").arg("--html").arg(&page).output().unwrap().status.code(), Some(86));
+    assert!(std::fs::read_to_string(page).unwrap().contains("-> FAILSTOP"));
+    std::fs::write(&commands, "continue\nprint at\nback 500\ncontinue\nprint at\n").unwrap();
+    let seen = support::text(&tagc("debug").stdin(std::fs::File::open(commands).unwrap()).output().unwrap().stdout);
+    let printed: Vec<_> = seen.lines().filter(|line| line.starts_with("at = ")).collect();
+    assert!(printed.len() == 2 && printed[0] == printed[1], "{seen}");
+}
