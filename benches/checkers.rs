@@ -1,6 +1,7 @@
 //! Measures the checkers beside `gcc -O0 -c` on the same files, in the same run, and prints Markdown tables.
 //!
-//! `cargo bench --bench checkers [-- CHECKER...]`. Times are processor time, the least of three runs.
+//! `cargo bench --bench checkers [-- SECTION...]`, where a section is `real` or `scaling`.
+//! Times are processor time, the least of three runs.
 
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../tests/suite/support/outside.rs"]
@@ -14,7 +15,7 @@ use wait4::Wait4;
 const CHECKERS: &[&str] = &["qualifiers", "const"];
 
 /// The sizes of the generated programs, in groups of functions.
-const SIZES: [usize; 3] = [1000, 4000, 16000];
+const SIZES: [usize; 3] = [250, 1000, 4000];
 
 /// Seconds, and bytes of memory.
 fn measure(command: &mut Command) -> (f64, f64) {
@@ -52,23 +53,32 @@ fn generated(groups: usize) -> OsString {
     path.into()
 }
 
-fn main() {
-    let wanted: Vec<_> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let checkers: Vec<_> =
-        CHECKERS.iter().filter(|name| wanted.is_empty() || wanted.iter().any(|it| it == *name)).collect();
+fn real() {
     println!("| program | checker | time / `gcc -O0 -c` | memory |\n|---|---|---|---|");
     for (name, project) in [("zlib", outside::zlib()), ("Lua", outside::lua()), ("SQLite", outside::sqlite())] {
         let arguments = project.arguments(&[]);
         let (gcc, _) = measure(Command::new("gcc").args(["-O0", "-w", "-c"]).args(&arguments));
-        for checker in &checkers {
+        for checker in CHECKERS {
             let (seconds, bytes) = check(checker, &arguments);
             println!("| {name} | `{checker}` | {:.2} | {:.0} MB |", seconds / gcc, bytes / 1e6);
         }
     }
+}
+
+fn scaling() {
     println!("\n| checker | time for {SIZES:?} groups of functions, as a multiple of the first |\n|---|---|");
     let programs = SIZES.map(generated);
-    for checker in checkers {
+    for checker in CHECKERS {
         let seconds = programs.clone().map(|program| check(checker, &[program]).0);
         println!("| `{checker}` | {:.1?} |", seconds.map(|each| each / seconds[0]));
+    }
+}
+
+fn main() {
+    let wanted: Vec<_> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    for (name, section) in [("real", real as fn()), ("scaling", scaling)] {
+        if wanted.is_empty() || wanted.iter().any(|it| it == name) {
+            section();
+        }
     }
 }
