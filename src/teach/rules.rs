@@ -229,7 +229,7 @@ mod tests {
     use tagc_policies::{Member, Together};
 
     use super::*;
-    use crate::builtin::POLICIES;
+    use crate::builtin;
     use crate::{Run, Sources};
 
     #[test]
@@ -263,9 +263,9 @@ mod tests {
         )
         .unwrap();
         let mut missing = Vec::new();
-        for (policy, _) in POLICIES {
+        for (policy, _) in builtin::listed() {
             let members: Vec<Member> =
-                crate::builtin::members(&Run::new(&program).policy(*policy).config(config.path())).unwrap();
+                builtin::members(&Run::new(&program).policy(policy).config(config.path())).unwrap();
             let idle = Together::<1>::new(members).idle();
             let defined = ControlPoint::ALL.iter().filter(|point| !idle.contains(**point));
             missing.extend(

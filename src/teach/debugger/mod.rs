@@ -118,7 +118,9 @@ impl<'p> Debugger<'p> {
     }
 
     fn run_until(&mut self, mut arrived: impl FnMut(&Self) -> bool) {
-        while !arrived(self) && !PAUSE.load(Ordering::Relaxed) && self.timeline.advance().is_some() {}
+        while !arrived(self) && self.timeline.now.ending.is_none() && !PAUSE.load(Ordering::Relaxed) {
+            self.timeline.advance();
+        }
     }
 
     fn step(&mut self, count: usize) -> String {
