@@ -255,7 +255,11 @@ mod tests {
 
     #[test]
     fn each_policy_has_a_row_for_every_rule_that_it_defines() {
-        let program = Sources::new().text("p.c", "int x; int main(void) { return x; }").compile().unwrap();
+        let program = Sources::new()
+            .qualifiers(crate::Qualifiers::new())
+            .text("p.c", "int x; int main(void) { return x; }")
+            .compile()
+            .unwrap();
         let config = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(
             &config,

@@ -172,9 +172,12 @@ fn the_engines_agree_under_every_policy() {
     assert!(policies.len() >= 10);
     check_all(&seeds(if cfg!(debug_assertions) { 6 } else { 100 }).collect::<Vec<_>>(), |&seed| {
         let options = Options { memory_errors: seed % 2 == 0, long_jumps: true, ..Options::default() };
-        let (program, config) = (compile(&Program::generate(seed, options)), Config::new(seed % 3 == 0));
+        let sources = tagc::Sources::new().text("test.c", Program::generate(seed, options).to_string());
+        let (program, config) =
+            (sources.qualifiers(tagc::Qualifiers::new()).compile().unwrap(), Config::new(seed % 3 == 0));
         for chosen in policies.chunks(1).chain(policies.chunks(2)).chain(policies.chunks(4)).chain([&policies[..]]) {
-            drop(support::on_both_engines(config.run(&program, chosen, 0).keep_going(seed % 5 == 0)));
+            let report = support::on_both_engines(config.run(&program, chosen, 0).keep_going(seed % 5 == 0));
+            assert_ne!(report.outcome(), Outcome::Rejected, "{report}");
         }
         crate::engines::compare(&program, 4 * seed..4 * seed + 4).map(drop)
     });
