@@ -18,7 +18,6 @@ const POLICIES: &[(&str, &str)] = &[
     ("`pnvi`", "--policy pnvi"),
     ("`pnvi-ae-udi`", "--policy pnvi-ae-udi"),
     ("`compartments`", "--policy compartments --config stdin.toml"),
-    ("`qualifiers`", "--policy qualifiers"),
     ("`uninit`", "--policy uninit"),
     ("`leaks`", "--policy leaks"),
     ("`members`", "--policy members"),
