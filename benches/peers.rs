@@ -1,7 +1,8 @@
 //! Measures tagc beside Valgrind's memcheck and GCC, in the same run, and prints the ratios as Markdown tables.
 //!
 //! `cargo bench --bench peers [-- SECTION...]`, where a section is `speed`, `policies`, `step`, `start`, `memory` or
-//! `scaling`. Times are processor time, the least of a few runs.
+//! `scaling`. Times are processor time, the least of `TAGC_ROUNDS` runs (3). `TAGC_WORKLOADS` and `TAGC_ROWS`
+//! keep to the workloads and policies that they name.
 
 #[path = "../tests/suite/support/outside.rs"]
 mod outside;
@@ -23,7 +24,7 @@ const POLICIES: &[(&str, &str)] = &[
     ("`members`", "--policy members"),
     ("`sif`, nothing tainted", "--policy sif --config stdin.toml"),
     ("`sif`, the PC tainted", "--policy sif --config argv.toml"),
-    ("`taint.rhai`", "--policy taint.rhai"),
+    ("`taint.rhai`, nothing tainted", "--policy taint.rhai --config taint.toml"),
     ("`pvi` and `sif`, nothing tainted", "--policy pvi --policy sif --config stdin.toml"),
     ("`pvi` and `compartments`", "--policy pvi --policy compartments --config stdin.toml"),
 ];
@@ -149,6 +150,7 @@ fn policies() {
             &format!("[sif]\nforbid = [{{ from = '<{source}>', to = '<env>' }}]\n{compartment}"),
         );
     }
+    write("taint.toml", "[taint]\nsources = ['stdin']");
     write("taint.rhai", include_str!("../examples/policies/taint.rhai"));
     let workloads = workloads();
     heading(
@@ -163,7 +165,8 @@ fn policies() {
         workloads.iter().map(|workload| workload.on_tagc(options, workload.scale.div_ceil(5))).collect::<Vec<_>>()
     };
     let base = seconds("--policy pvi");
-    for (row, options) in POLICIES {
+    let wanted = std::env::var("TAGC_ROWS").unwrap_or_default();
+    for (row, options) in POLICIES.iter().filter(|(row, _)| wanted.split(',').any(|part| row.contains(part))) {
         let ratios: Vec<f64> = seconds(options).iter().zip(&base).map(|(own, pvi)| own / pvi).collect();
         let cells: Vec<_> = ratios.iter().map(|ratio| format!("{ratio:.1}")).collect();
         println!("| {row} | {} | **{:.1}** |", cells.join(" | "), geometric_mean(&ratios));
@@ -177,8 +180,11 @@ fn step() {
         let per_round = |options, rounds| {
             (workload.on_tagc(options, 1 + rounds) - workload.on_tagc(options, 1)) / f64::from(rounds)
         };
-        let ratio =
-            per_round("--engine step", workload.scale.div_ceil(40)) / per_round("--engine fast", workload.scale / 2);
+        // zlib's rounds take three levels of compression in turn.
+        let cycle = if workload.name == "zlib" { 3 } else { 1 };
+        let [few, many] =
+            [workload.scale.div_ceil(40), workload.scale / 2].map(|rounds| rounds.next_multiple_of(cycle));
+        let ratio = per_round("--engine step", few) / per_round("--engine fast", many);
         println!("| {} | {ratio:.0} |", workload.name);
     }
 }
