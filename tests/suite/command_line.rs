@@ -75,3 +75,16 @@ fn each_listed_policy_has_a_page() {
         assert!(index.contains(&format!("[`{name}`](")), "{name}");
     }
 }
+
+/// With its tags written out, this memory would not fit in the address space that the shell allows.
+#[test]
+#[cfg(target_os = "linux")]
+fn huge_objects_that_are_barely_touched_cost_little() {
+    let source = "#include <stdlib.h>
+        static char huge[1 << 30];
+        int main(void) { char *more = malloc(1 << 30); return (huge[1 << 29] = 3) + (more[1 << 29] = 4) + huge[7]; }";
+    let folder = folder(&[("p.c", source)]);
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", "ulimit -v 1500000 && exec \"$0\" run p.c", env!("CARGO_BIN_EXE_tagc")]).current_dir(&folder);
+    assert_eq!(shell.status().unwrap().code(), Some(7));
+}
