@@ -3,6 +3,7 @@
 mod calculus;
 mod check;
 mod debug;
+mod difftest;
 mod options;
 mod output;
 mod policies;
@@ -48,6 +49,9 @@ enum Command {
     /// Run or check a program in one of the papers' small languages
     #[command(subcommand)]
     Calculus(Box<calculus::Calculus>),
+    /// Test a checker or an engine on generated programs
+    #[command(subcommand, after_help = difftest::STATUSES, subcommand_value_name = "SUBJECT", subcommand_help_heading = "Subjects")]
+    Difftest(Box<difftest::Command>),
     /// List the built-in policies, or start one of your own
     Policies(policies::Command),
 }
@@ -61,6 +65,7 @@ pub fn main() -> ExitCode {
         Command::Rules(command) => command.execute(),
         Command::Check(checker) => checker.execute(),
         Command::Calculus(calculus) => calculus.execute(),
+        Command::Difftest(command) => command.execute(),
         Command::Policies(command) => command.execute(),
     })
 }

@@ -96,13 +96,9 @@ fn compare_case(oracles: &Oracles, case: &Case, seed: u64) -> Result<(), String>
 }
 
 fn compare_generated(oracles: &Oracles, seed: u64) -> Result<(), String> {
-    let options = Options { size: 3, memory_errors: seed.is_multiple_of(3), ..Options::default() };
-    let mut text = generator::Program::generate(seed, options).to_string();
-    // Or else most steps would be the same ones of `printf`.
-    if !seed.is_multiple_of(25) {
-        text = text.replace(r#"printf("%u\n", value)"#, "int putchar(int); putchar(value)");
-    }
-    let program = support::compile(&text);
+    let (memory_errors, formatted) = (seed.is_multiple_of(3), seed.is_multiple_of(25));
+    let options = Options { size: 3, memory_errors, formatted, ..Options::default() };
+    let program = support::compile(&generator::Program::generate(seed, options).to_string());
     let config = match seed % 4 {
         0 | 1 => generator::sif_config(seed % 4 == 1) + &generator::compartments_config(),
         _ => random_config(program.core(), seed),

@@ -69,7 +69,7 @@ struct Grower {
 impl Program {
     pub fn generate(seed: u64, options: Options) -> Self {
         let mut grower = Grower { random: Random::new(seed), options, function: 0, budget: 0, labels: 0 };
-        Self { bodies: std::array::from_fn(|function| grower.body(function)) }
+        Self { bodies: std::array::from_fn(|function| grower.body(function)), formatted: options.formatted }
     }
 }
 

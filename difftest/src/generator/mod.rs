@@ -24,11 +24,13 @@ pub struct Options {
     pub memory_errors: bool,
     /// `setjmp` and `longjmp`.
     pub long_jumps: bool,
+    /// Whether values are printed in decimal. Otherwise each is one byte, which saves most of a run's steps.
+    pub formatted: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { size: 10, carelessness: 6, memory_errors: false, long_jumps: true }
+        Self { size: 10, carelessness: 6, memory_errors: false, long_jumps: true, formatted: true }
     }
 }
 

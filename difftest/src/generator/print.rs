@@ -7,7 +7,7 @@ use super::tree::{Callee, Expr, LoopForm, Place, Program, Stmt};
 
 /// Parsing the standard headers would take longer than the run.
 const GLOBALS: &str = r#"#include <setjmp.h>
-int getchar(void), printf(const char *, ...);
+int getchar(void), putchar(int), printf(const char *, ...);
 void *calloc(unsigned long, unsigned long), *realloc(void *, unsigned long), free(void *);
 void *memcpy(void *, const void *, unsigned long), *memset(void *, int, unsigned long);
 
@@ -19,8 +19,6 @@ unsigned secret, out[4], g = 1, ga[4] = {1, 2, 3, 4}, gh, gha[4], mine, *heap;
 struct record gs;
 jmp_buf env;
 function *gleaves[2] = {f3, f4};
-
-void emit(unsigned value) { printf("%u\n", value); }
 
 void renew(void) {
   free(heap);
@@ -37,6 +35,8 @@ const LOCALS: &str = "  unsigned y = 0, m = 2, a[4] = {0}, fuel = 0, i0 = 0, i1 
 impl Display for Program {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         f.write_str(GLOBALS)?;
+        let print = if self.formatted { r#"printf("%u\n", value)"# } else { "putchar(value)" };
+        writeln!(f, "\nvoid emit(unsigned value) {{ {print}; }}")?;
         let mut jumps = false;
         for (function, body) in self.bodies.iter().enumerate() {
             writeln!(f, "\nunsigned f{function}(unsigned x, unsigned h, unsigned *p, int depth) {{")?;

@@ -13,6 +13,8 @@ pub const DEEPEST: usize = 3;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Program {
     pub bodies: [Block; FUNCTIONS],
+    /// As in [`Options`](super::Options).
+    pub formatted: bool,
 }
 
 pub type Block = Vec<Stmt>;

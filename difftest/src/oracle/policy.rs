@@ -4,17 +4,17 @@ use std::fmt::{self, Display, Formatter};
 
 use tagc_grammar::core::Program;
 use tagc_grammar::diagnostic::{Diagnostic, Result};
-use tagc_grammar::source::SourceMap;
 use tagc_grammar::span::Span;
-use tagc_interpreter::machine::World;
-use tagc_interpreter::policy::Names;
+use tagc_interpreter::machine::{Ending, Limits, World};
+use tagc_interpreter::policy::{Names, Policy};
+use tagc_interpreter::step::{Rule, State};
 use tagc_policies::compartments::{Code, Compartments, FunctionRights, Layout};
-use tagc_policies::config::Table;
 use tagc_policies::sif::{Flows, FunctionGates, Sif};
-use tagc_policies::{NoPolicy, Provenance};
+use tagc_policies::{Member, NoPolicy, Provenance};
 
 use super::print::{hex, list, optional};
 use super::trace::Trace;
+use crate::workbench::parse_config;
 
 pub const POLICIES: [&str; 5] = ["none", "pvi", "pnvi", "sif", "compartments"];
 
@@ -30,11 +30,7 @@ pub enum Resolved {
 impl Resolved {
     /// `name` is one of [`POLICIES`], and `config` the text of a configuration file, for the two that read one.
     pub fn new(name: &str, config: &str, program: &Program) -> Result<Self> {
-        let table = || {
-            let mut sources = SourceMap::new();
-            let file = sources.add("config.toml", config.as_bytes().to_vec(), false)?;
-            Table::parse(&sources, file)
-        };
+        let table = || parse_config(config);
         match name {
             "none" => Ok(Self::None),
             "pvi" => Ok(Self::Pvi),
@@ -42,6 +38,39 @@ impl Resolved {
             "sif" => Flows::resolve(&table()?, Names::new(program)).map(Self::Sif),
             "compartments" => Layout::resolve(&table()?, Names::new(program)).map(Self::Compartments),
             _ => Err(Diagnostic::error(Span::default(), format!("the semantics has no policy `{name}`"))),
+        }
+    }
+
+    /// For the engines that take any policy.
+    pub fn member(&self) -> Member {
+        match self {
+            Self::None => Member::new(NoPolicy),
+            Self::Pvi => Member::new(Provenance::PVI),
+            Self::Pnvi => Member::new(Provenance::PNVI),
+            Self::Sif(flows) => Member::new(Sif::new(flows.clone())),
+            Self::Compartments(layout) => Member::new(Compartments::new(layout.clone())),
+        }
+    }
+
+    /// Runs the step engine, and tells each rule that fires.
+    pub fn run(&self, program: &Program, limits: Limits, world: &mut dyn World, fired: &mut dyn FnMut(Rule)) -> Ending {
+        fn run<P: Policy>(mut state: State<'_, P>, world: &mut dyn World, fired: &mut dyn FnMut(Rule)) -> Ending {
+            loop {
+                let result = state.step(world);
+                fired(state.rule());
+                if let Err(halt) = result {
+                    return state.explain(halt);
+                }
+            }
+        }
+        match self {
+            Self::None => run(State::new(program, NoPolicy, limits), world, fired),
+            Self::Pvi => run(State::new(program, Provenance::PVI, limits), world, fired),
+            Self::Pnvi => run(State::new(program, Provenance::PNVI, limits), world, fired),
+            Self::Sif(flows) => run(State::new(program, Sif::new(flows.clone()), limits), world, fired),
+            Self::Compartments(layout) => {
+                run(State::new(program, Compartments::new(layout.clone()), limits), world, fired)
+            }
         }
     }
 

@@ -1,0 +1,131 @@
+//! A checker of C against the policy that enforces the same at run time.
+
+use std::sync::Arc;
+
+use tagc_checkers::finding::Finding;
+use tagc_checkers::qualifiers::{self, Casts, twin};
+use tagc_grammar::core::Program;
+use tagc_grammar::link::Input;
+use tagc_interpreter::library;
+use tagc_policies::{Member, Provenance, Qualifiers};
+
+use super::{Case, Dressed, Subject};
+use crate::flows;
+use crate::outside::Checker;
+use crate::trial::{FailureKind, Ran, Setback, Trial};
+use crate::workbench::Workbench;
+
+/// What is checked, and by which rules.
+#[derive(Clone, Copy, Debug)]
+pub enum Property {
+    Qualifiers { casts: Casts, covariant_references: bool },
+}
+
+pub struct Twins {
+    pub property: Property,
+    /// It gives the verdict in the place of ours.
+    pub outside: Option<Checker>,
+}
+
+impl Subject for Twins {
+    fn ending(&self) -> &'static str {
+        "c"
+    }
+
+    fn generate(&self, seed: u64) -> Box<dyn Case> {
+        let flavours = match self.property {
+            Property::Qualifiers { .. } => flows::QUALIFIERS,
+        };
+        let tree = flows::generate(seed, flavours);
+        if self.outside.is_some() { Box::new(Dressed(tree, as_plain_c)) } else { Box::new(tree) }
+    }
+
+    fn judge(&self, bench: &mut Workbench<'_>, text: &str) -> Result<Trial, Setback> {
+        let input = bench.check(text)?;
+        let findings = if self.outside.is_none() { self.property.check(&input) } else { Vec::new() };
+        let (program, twin) = self.property.link(bench, input)?;
+        let ending = bench.run(&program, vec![twin])?;
+        let ran = Ran::of(&ending);
+        if ran == Ran::Other {
+            return Err(Setback::Invalid(bench.describe(&ending)));
+        }
+        let mut trial = match &self.outside {
+            Some(checker) => Trial::new(checker.judge(bench, text)?, ran),
+            None => Trial::checked(&findings, ran),
+        };
+        trial.note_stop(&ending);
+        if trial.is_unsound() {
+            // No checker answers for a program with a memory error, and shrinking could bring one in.
+            let guarded = bench.run(&program, vec![Member::new(Provenance::PVI)])?;
+            if Ran::of(&guarded) != Ran::Clean {
+                return Err(Setback::Invalid(bench.describe(&guarded)));
+            }
+            trial.fail(FailureKind::Unsound, format!("accepted, but ends in a {}", bench.describe(&ending)));
+        }
+        Ok(trial)
+    }
+}
+
+pub(super) fn qualifier_options() -> qualifiers::Options<'static> {
+    qualifiers::Options::new(|name| library::unit_providing(name).is_some())
+}
+
+/// Links a program for the policy `qualifiers`.
+pub(super) fn with_qualifiers(bench: &mut Workbench<'_>, mut input: Input) -> Result<(Program, Member), Setback> {
+    let unlinked = twin::prepare(&mut [&mut input.unit], &qualifier_options());
+    let mut program = bench.link(input)?;
+    let twin = Member::new(Qualifiers::new(Arc::new(unlinked.link(&mut program))));
+    Ok((program, twin))
+}
+
+impl Property {
+    fn check(self, input: &Input) -> Vec<Finding> {
+        match self {
+            Self::Qualifiers { casts, covariant_references } => {
+                let options = qualifiers::Options { casts, covariant_references, ..qualifier_options() };
+                qualifiers::check(&[&input.unit], &options).findings
+            }
+        }
+    }
+
+    fn link(self, bench: &mut Workbench<'_>, input: Input) -> Result<(Program, Member), Setback> {
+        match self {
+            Self::Qualifiers { .. } => with_qualifiers(bench, input),
+        }
+    }
+}
+
+/// Puts what only tagc reads behind macros. Another tool may define them first, to say the same in its own words.
+fn as_plain_c(text: &str) -> String {
+    let (mut text, mut ours, mut others) = (text.to_owned(), String::new(), String::new());
+    let mut unless_defined =
+        |name: &str, parameters: &str| others += &format!("#ifndef {name}\n#define {name}{parameters}\n#endif\n");
+    for qualifier in ["$tainted", "$untainted", "$locked", "$unlocked"] {
+        if text.contains(qualifier) {
+            let name = qualifier[1..].to_uppercase();
+            text = text.replace(qualifier, &name);
+            ours += &format!("#define {name} {qualifier}\n");
+            unless_defined(&name, "");
+        }
+    }
+    for statement in ["assert_type", "change_type"] {
+        if text.contains(statement) {
+            let name = statement.to_uppercase();
+            text = text.replace(statement, &name);
+            ours += &format!("#define {name} {statement}\n");
+            unless_defined(&name, "(e, T) ((void)(e))");
+        }
+    }
+    if text.contains("__user") {
+        return format!("{USER}{text}");
+    }
+    if ours.is_empty() { text } else { format!("#ifdef __TAGC__\n{ours}#endif\n{others}{text}") }
+}
+
+/// As in the Linux kernel. tagc defines it itself.
+const USER: &str = "#if !defined __user && defined __CHECKER__
+#define __user __attribute__((noderef, address_space(__user)))
+#elif !defined __user
+#define __user
+#endif
+";
