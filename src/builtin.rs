@@ -10,7 +10,7 @@ use tagc_policies::compartments::{Compartments, Layout};
 use tagc_policies::config::Table;
 use tagc_policies::sif::{Flows, Sif};
 use tagc_policies::{
-    Exposure, Leaks, MOST_POLICIES, Member, Members, NoPolicy, Provenance, Qualifiers, Script, Uninit,
+    Exposure, Leaks, MOST_POLICIES, Member, Members, NoPolicy, Provenance, Qualifiers, Script, Uninit, UserPointers,
 };
 
 use crate::own::OWN;
@@ -34,6 +34,7 @@ const POLICIES: &[(&str, &str)] = &[
         "qualifiers",
         "Type qualifiers. Stops a tainted format string, a lock or stream in the wrong state, or a failed check.",
     ),
+    ("user-pointers", "Only `copy_from_user` and its like may go through a pointer that user space controls."),
 ];
 
 /// The policies that are configured, each with the sections of the file that are its own.
@@ -99,6 +100,7 @@ fn build(run: &Run<'_>, sources: &mut SourceMap) -> diagnostic::Result<Vec<Membe
         "pnvi-ae-udi" => Ok(Member::new(Exposure::default())),
         "members" => Ok(Member::new(Members::new(program))),
         "uninit" => Ok(Member::new(Uninit::new(program))),
+        "user-pointers" => Ok(Member::new(UserPointers::new(program))),
         "leaks" => Ok(Member::new(Leaks::new(program))),
         "sif" => Ok(Member::new(Sif::new(Flows::resolve(config_for(name, "[sif]")?, program)?))),
         "compartments" => {

@@ -39,7 +39,7 @@ impl Qualifiers {
 
     /// Reads the files, and makes sure that they declare every qualifier of the `inputs`.
     pub(crate) fn load(&self, front: &mut FrontEnd, inputs: &[Input]) -> Result<Options<'static>> {
-        let mut options = Options::new(|name| name.ends_with("setjmp") || library::unit_providing(name).is_some());
+        let mut options = Options::new(is_in_library);
         options.lattice = load_lattice(self.lattice.as_deref(), &mut front.sources)?;
         for path in &self.preludes {
             options.preludes.push(front.check_file(path)?.unit);
@@ -54,6 +54,11 @@ impl Qualifiers {
         let options = self.load(front, inputs)?;
         Ok(twin::prepare(&mut inputs.iter_mut().map(|input| &mut input.unit).collect::<Vec<_>>(), &options))
     }
+}
+
+/// Whether the C library has a function of this name.
+pub(crate) fn is_in_library(name: &str) -> bool {
+    name.ends_with("setjmp") || library::unit_providing(name).is_some()
 }
 
 /// Without a path, the built-in one.

@@ -4,7 +4,10 @@
 
 pub mod constness;
 pub mod finding;
+mod format;
 pub mod lambda;
 pub mod program;
 pub mod qualifiers;
+pub mod strings;
+pub mod user_pointers;
 pub mod walk;

@@ -14,6 +14,7 @@ mod script;
 pub mod sif;
 mod together;
 mod uninit;
+mod user_pointers;
 mod wording;
 
 pub use engines::{MOST_POLICIES, run_fast, run_step};
@@ -26,3 +27,4 @@ pub use qualifiers::Qualifiers;
 pub use script::Script;
 pub use together::{Combinable, Member, Tags, Together, Word};
 pub use uninit::Uninit;
+pub use user_pointers::UserPointers;

@@ -163,6 +163,10 @@ impl<'p> Printer<'p> {
             Op::Private(id) | Op::Temp(id) => (self.variable(id), Level::Atom),
             Op::Function(id) => (self.program.function(id).name.clone(), Level::Atom),
             Op::Global(id) if self.program.global(id).string_literal => (self.place(expr, depth).0, Level::Atom),
+            Op::Field { field, .. } if let Some(control) = self.program.fields[field.index()].cast => {
+                let cast = if control == tagc_grammar::types::Control::User { "(__user)" } else { "(__force)" };
+                (cast.to_owned() + &self.operand(expr, 0, known, depth, Level::Prefix), Level::Prefix)
+            }
             Op::Field { field, .. } if !known.is_empty() => {
                 (format!("&{}->{}", known[0], self.program.fields[field.index()].name), Level::Prefix)
             }
@@ -213,8 +217,9 @@ impl<'p> Printer<'p> {
 
     /// What `address` points to, as the source would name it.
     fn place(self, address: &Expr, depth: usize) -> (String, Level) {
-        let is_named = |expr: &Expr| {
-            matches!(expr.op, Op::Object(_) | Op::Global(_) | Op::Field { .. } | Op::Binary(BinaryOp::Offset { .. }))
+        let is_named = |expr: &Expr| match expr.op {
+            Op::Field { field, .. } => self.program.fields[field.index()].cast.is_none(),
+            _ => matches!(expr.op, Op::Object(_) | Op::Global(_) | Op::Binary(BinaryOp::Offset { .. })),
         };
         let base = |arrow: &str, dot: &str| match &address.operands[0] {
             _ if depth == 0 => format!("…{dot}"),
@@ -233,7 +238,7 @@ impl<'p> Printer<'p> {
                 global if global.name.is_empty() => format!("unnamed{}", id.index()),
                 global => global.name.clone(),
             },
-            Op::Field { field, .. } => base("->", ".") + &self.program.fields[field.index()].name,
+            Op::Field { field, .. } if is_named(address) => base("->", ".") + &self.program.fields[field.index()].name,
             Op::Binary(BinaryOp::Offset { scale: 1.. }) => {
                 format!("{}[{}]", base("", ""), self.operand(address, 1, &[], depth, Level::Comma))
             }

@@ -17,6 +17,7 @@ const PAGES: &[(&str, &str)] = &[
     ("compartments", include_str!("../../docs/policies/compartments.md")),
     ("qualifiers", include_str!("../../docs/policies/qualifiers.md")),
     ("uninit", include_str!("../../docs/policies/uninit.md")),
+    ("user-pointers", include_str!("../../docs/policies/user-pointers.md")),
     ("leaks", include_str!("../../docs/policies/leaks.md")),
     ("members", include_str!("../../docs/policies/members.md")),
     ("pnvi-ae-udi", include_str!("../../docs/policies/pnvi-ae-udi.md")),

@@ -18,3 +18,4 @@ mod support;
 mod teaching;
 mod torture;
 mod tutorial;
+mod user_pointers;

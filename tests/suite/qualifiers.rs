@@ -163,7 +163,7 @@ fn a_call_tree_that_doubles_at_each_level_is_summarised() {
     assert_eq!((lines(&report), &report["notes"]), (vec![last - 3, last - 1], &serde_json::json!([])));
 }
 
-fn check_project(project: &outside::Project, checker: &str) -> Value {
+pub fn check_project(project: &outside::Project, checker: &str) -> Value {
     let out = tempfile::NamedTempFile::new().unwrap();
     support::tagc(&project.folder)
         .args(["check", checker, "--report"])
@@ -175,7 +175,7 @@ fn check_project(project: &outside::Project, checker: &str) -> Value {
 }
 
 /// A copy of a project's folder, to be edited.
-fn copy_of(project: &outside::Project, to: &std::path::Path) -> outside::Project {
+pub fn copy_of(project: &outside::Project, to: &std::path::Path) -> outside::Project {
     for file in ["c", "h"].into_iter().flat_map(|ending| support::files_under(&project.folder, ending)) {
         std::fs::copy(&file, to.join(file.file_name().unwrap())).unwrap();
     }

@@ -96,7 +96,9 @@ impl Annotation {
             let level = Level::of(types.qualifiers(ty), kind, lattice);
             *annotation.levels.last_mut().map_or(&mut annotation.address, |outer| &mut outer.stated) |=
                 level.stated & lattice.on_references;
-            annotation.levels.push(Level { stated: level.stated - lattice.on_references, ..level });
+            let own = if annotation.levels.is_empty() { level.stated & lattice.on_addresses } else { Set::EMPTY };
+            annotation.address = annotation.address - own;
+            annotation.levels.push(Level { stated: (level.stated - lattice.on_references) | own, ..level });
         }
         annotation
     }

@@ -64,6 +64,10 @@ impl<'u> Declarations<'u> {
         self.models.iter().map(|(function, model)| (*function, model))
     }
 
+    pub fn models_mut(&mut self) -> impl Iterator<Item = (&'u Function, &mut Model)> {
+        self.models.iter_mut().map(|(function, model)| (self.program.function(*function), model))
+    }
+
     /// `object` is resolved.
     pub fn global(&self, object: ObjectRef) -> &Annotation {
         &self.globals[&object]

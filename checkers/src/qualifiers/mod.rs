@@ -4,9 +4,9 @@
 
 pub mod annotation;
 pub(crate) mod cells;
-mod declarations;
-mod flow;
-mod infer;
+pub(crate) mod declarations;
+pub(crate) mod flow;
+pub(crate) mod infer;
 pub mod lattice;
 mod prelude;
 pub(crate) mod solver;
@@ -36,8 +36,6 @@ pub struct Options<'o> {
     pub casts: Casts,
     /// The unsound rule of section 3.1: a pointer may be copied to one that admits more.
     pub covariant_references: bool,
-    /// The qualifier, without its `$`, that a pointer must have at most in order to be read or written through.
-    pub followable: Option<&'o str>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,7 +56,6 @@ impl Options<'_> {
             is_in_library,
             casts: Casts::Keep,
             covariant_references: false,
-            followable: None,
         }
     }
 }
@@ -79,6 +76,6 @@ pub fn check(units: &[&Unit], options: &Options<'_>) -> Analysis {
     if !options.lattice.flow_insensitive.is_empty() {
         analysis.findings = infer::findings(&declarations);
     }
-    flow::check(&declarations, &mut analysis);
+    flow::check(&declarations, flow::Aim::States, &mut analysis);
     analysis
 }

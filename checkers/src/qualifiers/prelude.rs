@@ -35,7 +35,7 @@ impl Prelude {
         Self { unit, functions }
     }
 
-    pub(super) fn function(&self, name: &str) -> Option<&Function> {
+    pub(crate) fn function(&self, name: &str) -> Option<&Function> {
         self.functions.get(name).map(|&index| &self.unit.functions[index])
     }
 

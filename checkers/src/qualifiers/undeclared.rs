@@ -6,14 +6,14 @@ use tagc_grammar::source::SourceMap;
 use tagc_grammar::span::Span;
 use tagc_grammar::suggest;
 use tagc_grammar::typed::{Expr, ExprKind, Stmt, StmtKind, Unit};
-use tagc_grammar::types::{TypeId, TypeKind, Types};
+use tagc_grammar::types::{FORCE, TypeId, TypeKind, Types, USER};
 
 use super::annotation;
 use super::lattice::Lattice;
 use crate::walk::{self, Node};
 
 /// Other checkers give these a meaning, and one file may be written for several.
-const RESERVED: [&str; 2] = ["user", "kernel"];
+const RESERVED: [&str; 5] = [USER, "kernel", FORCE, "terminated", "unterminated"];
 
 pub(super) fn check(unit: &Unit, lattice: &Lattice, sources: &SourceMap) -> Result<()> {
     let entities = unit.functions.iter().map(|it| &it.entity).chain(unit.objects.iter().map(|it| &it.entity));

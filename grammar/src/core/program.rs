@@ -3,6 +3,7 @@
 use super::{FunctionId, GlobalId, ObjectId, ShapeId, Stmt, Type};
 use crate::scalar::Scalar;
 use crate::span::Span;
+use crate::types::Control;
 
 /// The address of the first function. Functions are not in memory: reading one is a fault.
 pub const CODE_BASE: u64 = 0x40_0000;
@@ -48,6 +49,8 @@ pub struct Function {
     /// Further arguments are stored in this object, each at a multiple of eight bytes.
     pub varargs: Option<ObjectId>,
     pub result: Type,
+    /// Whether it is declared to return a user pointer.
+    pub user: bool,
     pub variables: Vec<Variable>,
     pub objects: Vec<Object>,
     pub frame_size: u64,
@@ -68,6 +71,8 @@ pub struct Variable {
     pub span: Span,
     pub ty: Type,
     pub temporary: bool,
+    /// Whether it is declared to hold a user pointer.
+    pub user: bool,
     pub declared: Option<Declared>,
 }
 
@@ -77,6 +82,8 @@ pub struct Object {
     pub name: String,
     pub span: Span,
     pub kind: ObjectKind,
+    /// Whether it is declared to hold a user pointer.
+    pub user: bool,
     pub declared: Option<Declared>,
     pub align: u64,
     /// The offset in the frame, and the size. Both are 0 for the kinds that lie above the frame.
@@ -103,6 +110,8 @@ pub struct Global {
     /// The function that a static local belongs to.
     pub owner: Option<FunctionId>,
     pub string_literal: bool,
+    /// Whether it is declared to hold a user pointer.
+    pub user: bool,
     /// Only the user's variables have one.
     pub shape: Option<ShapeId>,
     pub address: u64,
@@ -126,7 +135,7 @@ pub enum Symbol {
     Global(GlobalId),
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Field {
     /// The struct or union, as C spells it.
     pub record: String,
@@ -138,6 +147,10 @@ pub struct Field {
     pub is_array: bool,
     /// Whether nothing follows it in its record.
     pub is_last: bool,
+    /// Whether it is declared to hold a user pointer.
+    pub user: bool,
+    /// It is no member, but stands for a cast that says who controls a pointer. CastT could not tell which cast it is.
+    pub cast: Option<Control>,
 }
 
 /// What a debugger needs of a local that the user declared.
@@ -193,6 +206,7 @@ impl Function {
             parameters: 0,
             varargs: None,
             result: Type::Void,
+            user: false,
             variables: Vec::new(),
             objects: Vec::new(),
             frame_size: 0,

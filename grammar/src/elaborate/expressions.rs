@@ -100,19 +100,31 @@ impl Elaborator<'_, '_> {
             (Conversion::ArrayDecay | Conversion::FunctionDecay, _) => self.address(operand)?,
             (Conversion::ToUnion(_), _) => load(self.address(expr)?, ty, span),
             (Conversion::ToBool, _) => truth(self.value(operand)?, Scalar::U8),
-            (Conversion::Scalar, Type::Scalar(to)) => match self.value(operand)? {
-                pointer
-                    if written && to == Scalar::Pointer && pointer.ty == ty && !matches!(pointer.op, Op::Const(_)) =>
-                {
-                    node(Op::Cast, [pointer], ty, span)
-                }
-                value => cast(value, to, span),
-            },
+            (Conversion::Scalar, Type::Scalar(to)) if written && to == Scalar::Pointer => {
+                self.pointer_cast(expr, operand)?
+            }
+            (Conversion::Scalar, Type::Scalar(to)) => cast(self.value(operand)?, to, span),
             (Conversion::Scalar, Type::Aggregate(_)) => self.value(operand)?,
             (Conversion::ToVoid, _) | (Conversion::Scalar, Type::Void) => match self.effect(operand)? {
                 effect if effect.ty == Type::Void => effect,
                 effect => comma(effect, build::nothing(span)),
             },
+        })
+    }
+
+    /// A cast to a pointer that the source has.
+    fn pointer_cast(&mut self, expr: &typed::Expr, operand: &typed::Expr) -> Result<Expr> {
+        let (value, span) = (self.value(operand)?, expr.span);
+        let is_constant = matches!(value.op, Op::Const(_));
+        let pointer = match value.ty {
+            Type::POINTER if !is_constant => node(Op::Cast, [value], Type::POINTER, span),
+            _ => cast(value, Scalar::Pointer, span),
+        };
+        Ok(match self.unit.types.control_by_cast(expr.ty).filter(|_| !matches!(pointer.op, Op::Const(_))) {
+            Some(control) => {
+                node(Op::Field { field: self.linker.cast(control, span), offset: 0 }, [pointer], Type::POINTER, span)
+            }
+            None => pointer,
         })
     }
 

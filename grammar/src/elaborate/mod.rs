@@ -62,6 +62,7 @@ pub(crate) fn function(
         body,
         function: core::Function {
             noreturn: function.noreturn,
+            user: unit.types.is_user_pointer(signature.result),
             parameters: body.parameters.len(),
             labels: body.labels.len(),
             ..core::Function::empty(function.entity.name.as_str(), span, unit_index, library)
@@ -76,6 +77,7 @@ pub(crate) fn function(
     };
     this.function.result = this.ty(signature.result, span)?;
     let mut stmts = this.house_locals()?;
+    this.mark_user_pointers(&signature.parameters);
     if signature.variadic.is_some() {
         this.function.varargs = Some(this.object("...", span, ObjectKind::Varargs, 0, 16));
     }
@@ -135,6 +137,18 @@ impl Elaborator<'_, '_> {
         Ok(prologue)
     }
 
+    /// `parameters` may come from an earlier declaration of the function.
+    fn mark_user_pointers(&mut self, parameters: &[TypeId]) {
+        for (index, (local, home)) in self.body.locals.iter().zip(&self.homes).enumerate() {
+            let user =
+                parameters.get(index).into_iter().chain([&local.ty]).any(|&ty| self.unit.types.is_user_pointer(ty));
+            match home {
+                Home::Variable(id) => self.function.variables[id.index()].user = user,
+                Home::Object(id) => self.function.objects[id.index()].user = user,
+            }
+        }
+    }
+
     /// Records for debuggers that a local is in scope to the end of `block`.
     fn describe(&mut self, local: LocalId, block: &typed::Block) {
         let declared = self
@@ -170,13 +184,21 @@ impl Elaborator<'_, '_> {
     }
 
     fn variable(&mut self, name: &str, span: Span, ty: Type, temporary: bool) -> VariableId {
-        self.function.variables.push(core::Variable { name: name.to_owned(), span, ty, temporary, declared: None });
+        self.function.variables.push(core::Variable {
+            name: name.to_owned(),
+            span,
+            ty,
+            temporary,
+            user: false,
+            declared: None,
+        });
         VariableId::new(self.function.variables.len() - 1)
     }
 
     fn object(&mut self, name: &str, span: Span, kind: ObjectKind, size: u64, align: u64) -> ObjectId {
         self.function.objects.push(core::Object {
             name: name.to_owned(),
+            user: false,
             declared: None,
             span,
             kind,

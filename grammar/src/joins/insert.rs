@@ -104,6 +104,7 @@ impl Rewriter<'_> {
             name: String::new(),
             span: Span::default(),
             ty,
+            user: false,
             temporary: true,
             declared: None,
         });

@@ -15,7 +15,7 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::span::Span;
 use crate::syntax::ast::Name;
 use crate::typed::{self, Symbol};
-use crate::types::{FieldRef, TypeId};
+use crate::types::{Control, FieldRef, TypeId};
 use crate::{elaborate, joins};
 use reach::Uses;
 
@@ -132,9 +132,17 @@ impl Linker<'_> {
                 size: types.size(field.ty).unwrap_or(0),
                 is_array: types.is_array(field.ty),
                 is_last: record.fields.get(member.index as usize + 1).is_none_or(|next| next.offset == field.offset),
+                user: types.is_user_pointer(field.ty),
+                cast: None,
             });
             FieldId::new(self.program.fields.len() - 1)
         })
+    }
+
+    /// See [`core::Field::cast`].
+    pub fn cast(&mut self, control: Control, span: Span) -> FieldId {
+        self.program.fields.push(core::Field { span, cast: Some(control), ..core::Field::default() });
+        FieldId::new(self.program.fields.len() - 1)
     }
 
     pub fn host_call(&mut self, name: &str) -> HostCallId {
@@ -199,7 +207,7 @@ impl Linker<'_> {
                 };
                 let shape = self.shape(index, unit[object].entity.ty);
                 let global = &mut self.program.globals[id.index()];
-                global.shape = shape;
+                (global.shape, global.user) = (shape, unit.types.is_user_pointer(unit[object].entity.ty));
                 (global.bytes, global.relocations, global.owner) = (image.bytes.clone(), relocations, owner);
             }
             _ => unreachable!("an id is of its definition's kind"),

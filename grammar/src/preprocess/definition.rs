@@ -71,7 +71,14 @@ impl Run<'_> {
         if self.is(&name, "defined") {
             return Err(Diagnostic::error(name.span, "`defined` cannot be the name of a macro"));
         }
+        // The kernel's headers define these two away for a compiler, which would hide every user pointer from us.
+        let kept = [("__user", "__TAGC__user"), ("__force", "__TAGC__force")];
+        let kept = kept.into_iter().find(|(annotation, _)| self.is(&name, annotation)).map(|(_, meaning)| meaning);
         let (form, body) = match &line[1..] {
+            body if let Some(meaning) = kept.filter(|_| body.first().is_none_or(|it| self.is(it, "BTF_TYPE_TAG"))) => {
+                let meaning = Token { text: self.spellings.intern(meaning.as_bytes()), ..name };
+                (Form::Object, self.parts(&[meaning], None, false)?)
+            }
             [open, rest @ ..] if open.kind == Kind::OpenParen && !open.spaced => {
                 let (parameters, body) = self.parameters(open, rest)?;
                 let form = Form::Function { parameters: parameters.indices.len(), variadic: parameters.variadic };
@@ -82,6 +89,7 @@ impl Run<'_> {
         let new = Rc::new(Macro { form, body, busy: Cell::new(false), written: line.to_vec() });
         if let Some(old) = self.macros.slot(name.text).replace(new.clone())
             && !old.is_same_as(&new)
+            && kept.is_none()
             && !self.sources.is_library(name.span)
         {
             let message = format!("the macro `{}` is redefined", self.spellings.text(name.text));

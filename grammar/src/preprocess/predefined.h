@@ -2,6 +2,9 @@
 
 #define __TAGC__ 1
 #define __user $user
+#define __force __attribute__((force))
+#define __TAGC__user __attribute__((address_space(1)))
+#define __TAGC__force __attribute__((force))
 
 /* The language */
 #define __STDC__ 1

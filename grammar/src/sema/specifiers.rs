@@ -109,7 +109,7 @@ impl Checker {
     fn type_of(&mut self, operand: &TypeOrExpr) -> Result<TypeId> {
         let (ty, effects) = self.type_of_operand(operand, "typeof")?;
         self.function.lengths.extend(effects);
-        Ok(ty)
+        Ok(if matches!(operand, TypeOrExpr::Expr(_)) { self.types.outside_user_space(ty) } else { ty })
     }
 
     /// A type that is spelt with keywords, in any order.

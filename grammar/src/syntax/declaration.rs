@@ -77,7 +77,11 @@ impl Context<'_> {
     }
 
     pub fn user_qualifier(&self, index: usize) -> QualifierKind {
-        QualifierKind::User(self.ident(index).name.as_str()[1..].into())
+        let is_attribute = self.word(index) == Some(Word::Attribute);
+        QualifierKind::User(match is_attribute.then(|| self.attribute_as_qualifier(index)).flatten() {
+            Some(name) => name.into(),
+            None => self.ident(index).name.as_str()[1..].into(),
+        })
     }
 
     pub fn record(

@@ -43,7 +43,13 @@ impl<'c, 'a> Feed<'c, 'a> {
                 (_, Some(Word::Extension)) => continue,
                 (_, Some(Word::Attribute)) => {
                     self.rest.start = self.cx.gnu_attributes(index..self.rest.end, &mut attributes)?;
-                    continue;
+                    if self.cx.attribute_as_qualifier(index).is_none()
+                        || !self.previous.is_some_and(|previous| self.cx.takes_qualifier(previous, self.rest.clone()))
+                    {
+                        continue;
+                    }
+                    self.cx.leave_attributes(after..index, attributes);
+                    return Ok(Some((index, Terminal::UserQualifier, self.rest.start)));
                 }
                 (Kind::OpenBracket, _) if self.cx.kind(index + 1) == Kind::OpenBracket => {
                     self.rest.start = self.cx.standard_attributes(index..self.rest.end, &mut attributes)?;

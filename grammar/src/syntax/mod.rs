@@ -1,5 +1,6 @@
 //! From C text to a syntax tree. [`Parser`] is the way in.
 
+mod address_space;
 pub mod ast;
 mod attribute;
 mod context;

@@ -4,6 +4,7 @@ mod compatible;
 mod display;
 mod layout;
 mod record;
+mod user;
 
 use std::sync::Arc;
 
@@ -11,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 pub use layout::{FieldSpec, RecordSpec};
 pub use record::{BitField, Enum, EnumId, Field, FieldRef, Record, RecordId};
+pub use user::{Control, FORCE, USER};
 
 use crate::scalar::Scalar;
 use crate::syntax::ast::Name;

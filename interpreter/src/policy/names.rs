@@ -36,6 +36,12 @@ impl<'p> Names<'p> {
         Self(program)
     }
 
+    /// For the built-in policies.
+    #[doc(hidden)]
+    pub fn core(self) -> &'p Program {
+        self.0
+    }
+
     /// The user's source files that were compiled, without their headers.
     pub fn files(self) -> impl Iterator<Item = &'p str> {
         self.0.units.iter().filter(|unit| !unit.library).map(|unit| unit.file.as_str())
@@ -121,7 +127,7 @@ impl<'p> Names<'p> {
         (Site(variable.span), variable.ty.size())
     }
 
-    /// Every member that the program's code selects.
+    /// Every member that the program's code selects. A cast with `__user` or `__force` selects one of size 0.
     pub fn fields(self) -> impl ExactSizeIterator<Item = FieldId> + use<> {
         (0..self.0.fields.len()).map(FieldId::new)
     }

@@ -2,6 +2,8 @@
 
 mod constness;
 pub(super) mod qualifiers;
+mod strings;
+mod user_pointers;
 
 use std::path::PathBuf;
 
@@ -27,6 +29,10 @@ pub(super) enum Checker {
     Qualifiers(qualifiers::Command),
     /// Find the pointer parameters and results that could be const
     Const(constness::Command),
+    /// Find where kernel code goes through a pointer that user space controls
+    UserPointers(user_pointers::Command),
+    /// Find strings that may lack their terminator where one is needed
+    Strings(strings::Command),
 }
 
 impl Checker {
@@ -34,6 +40,8 @@ impl Checker {
         match self {
             Self::Qualifiers(command) => command.execute(),
             Self::Const(command) => command.execute(),
+            Self::UserPointers(command) => command.execute(),
+            Self::Strings(command) => command.execute(),
         }
     }
 }

@@ -11,6 +11,7 @@ use super::expressions::constant;
 use super::memory::Base;
 use super::protocol::{Violation, facet};
 use super::store::{Content, Facet, Store};
+use super::text::Call;
 use super::{Flow, Frame};
 use crate::finding::Step;
 use crate::program::FunctionRef;
@@ -30,7 +31,7 @@ pub(super) struct Summary {
     violations: Vec<Violation>,
 }
 
-const DEEPEST: usize = 256;
+pub(super) const DEEPEST: usize = 256;
 
 impl<'u> Flow<'u> {
     /// Leaves the store after the call. Gives it again, split by the result, and the result.
@@ -49,6 +50,9 @@ impl<'u> Flow<'u> {
         {
             let contract = Contract::of(types, signature, self.lattice);
             self.check_arguments(&contract, "", &arguments, call.span);
+            if self.text.is_some() {
+                self.call_unknown_with_text(&contract, Call { expr: call, written, values: &arguments });
+            }
             let result = self.unknown_result(&contract, &arguments, site);
             return (vec![(None, self.store.clone())], result);
         }
@@ -58,8 +62,12 @@ impl<'u> Flow<'u> {
             if index > 0 {
                 self.store = before.clone();
             }
-            self.copy_bytes(function, written, &arguments);
-            let (more, value) = self.call_function(function, &arguments, site, call.span);
+            let (more, value) = if self.text.is_some() {
+                self.call_with_text(function, Call { expr: call, written, values: &arguments })
+            } else {
+                self.copy_bytes(function, written, &arguments);
+                self.call_function(function, &arguments, site, call.span)
+            };
             exits.extend(more);
             result.add(&value);
         }
@@ -117,7 +125,8 @@ impl<'u> Flow<'u> {
 
     /// Whether to follow the body. A recursive call is followed once, and deeper ones are taken to change nothing.
     fn enters(&mut self, function: FunctionRef) -> bool {
-        if !self.plan.is_worth_entering(function) || self.frames.iter().filter(|it| it.function == function).count() > 1
+        if self.text.is_none() && !self.plan.is_worth_entering(function)
+            || self.frames.iter().filter(|it| it.function == function).count() > 1
         {
             return false;
         }
@@ -130,7 +139,7 @@ impl<'u> Flow<'u> {
         affordable
     }
 
-    fn skip(&mut self, function: FunctionRef, arguments: &[Content], site: usize, span: Span) -> Content {
+    pub(super) fn skip(&mut self, function: FunctionRef, arguments: &[Content], site: usize, span: Span) -> Content {
         let (contract, name) = (&self.declarations.model(function).contract, self.declarations.name(function));
         if self.plan.never_returns(&self.declarations.program, function) {
             self.store = Store::default();
@@ -188,7 +197,8 @@ impl<'u> Flow<'u> {
             let (allocations, chain) = (self.allocations, self.chain(site));
             let summary = Rc::new(self.follow(function, body, arguments, chain));
             // An object is named after the chain of calls that made it, so such a summary fits no other.
-            if self.allocations == allocations && self.restrictions.is_empty() {
+            // Nor does one that depends on the sizes of strings, which are not in the store.
+            if self.allocations == allocations && self.text.is_none() && self.restrictions.is_empty() {
                 self.summaries.insert(situation, Rc::clone(&summary));
             }
             summary
@@ -199,10 +209,11 @@ impl<'u> Flow<'u> {
         for (key, content) in exits.iter_mut().flat_map(|exit| &mut exit.1.entries) {
             let old = before.entries.get(key).map_or(Set::EMPTY, Content::qualifiers);
             for state in content.states.iter_mut().filter(|state| !old.contains(state.qualifier)) {
-                let step = Step::new(
-                    span,
-                    format!("it is `{}` after this call to `{name}`", self.lattice.name(state.qualifier)),
-                );
+                let words = match self.text {
+                    Some(_) => format!("this call to `{name}` leaves it so"),
+                    None => format!("it is `{}` after this call to `{name}`", self.lattice.name(state.qualifier)),
+                };
+                let step = Step::new(span, words);
                 state.history = self.remember(step, Some(state.history));
             }
         }

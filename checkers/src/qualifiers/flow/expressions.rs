@@ -27,7 +27,7 @@ pub(super) fn constant(types: &Types, expr: &Expr) -> Option<i64> {
     }
 }
 
-fn without_casts(expr: &Expr) -> &Expr {
+pub(super) fn without_casts(expr: &Expr) -> &Expr {
     match &expr.kind {
         ExprKind::Convert { conversion: Conversion::Scalar, operand, .. } => without_casts(operand),
         _ => expr,
@@ -107,11 +107,16 @@ impl<'u> Flow<'u> {
         let types = self.types();
         match &expr.kind {
             ExprKind::Convert { conversion: Conversion::ArrayDecay | Conversion::FunctionDecay, operand, .. }
-            | ExprKind::AddressOf(operand) => Content::pointing(self.places(operand)),
+            | ExprKind::AddressOf(operand) => {
+                let places = self.places(operand);
+                self.note_array(&places, operand.ty);
+                Content::pointing(places)
+            }
             ExprKind::Convert { operand, written, .. } => {
                 let mut value = self.value(operand);
                 if *written {
                     self.trust(&mut value, expr);
+                    self.note_cast(&value, expr);
                 }
                 value
             }
@@ -157,12 +162,14 @@ impl<'u> Flow<'u> {
             }
             ExprKind::Assign(target, source) => {
                 let (places, value) = (self.places(target), self.value(source));
+                self.note_store(&places, target, source, &value);
                 self.assign(&places, &value, target.ty, expr.span);
                 value
             }
             ExprKind::Update(update) => {
                 let places = self.places(&update.target);
                 self.value(&update.value);
+                self.note_update(update);
                 let old = self.load(places.clone(), update.target.ty, expr.span);
                 let size = update.stride.as_ref().map_or(0, size_of_stride);
                 let new = Content::pointing(old.targets.iter().map(|target| target.indexed(size, ENDLESS)));
@@ -246,6 +253,7 @@ impl<'u> Flow<'u> {
             ExprKind::Call(..) if !types.is_pointer(condition.ty) => {
                 self.branch_on_call(condition, |result| result != 0)
             }
+            _ if let Some(fails) = self.test_character(condition) => fails,
             _ => {
                 let value = self.value(condition);
                 self.spend(self.store.entries.len());

@@ -11,6 +11,7 @@ mod protocol;
 mod restrict;
 mod statements;
 mod store;
+pub(crate) mod text;
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -35,6 +36,14 @@ const FUEL_IN_ALL: (i64, i64) = (40, 6_000_000);
 /// How far below 0 the fuel may go before even loops are cut short.
 const RESERVE: i64 = 4_000_000;
 
+/// What is checked.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Aim {
+    /// The states that the lattice declares, and `restrict`.
+    States,
+    Strings,
+}
+
 struct Flow<'u> {
     declarations: &'u Declarations<'u>,
     lattice: &'u Lattice,
@@ -42,6 +51,8 @@ struct Flow<'u> {
     active: Set,
     from_main: bool,
     fuel: i64,
+    /// Present in a check of strings, whose states belong to buffers, so that none is `active`.
+    text: Option<text::Text>,
 
     store: Store,
     frames: Vec<Frame<'u>>,
@@ -85,12 +96,13 @@ struct Frame<'u> {
     result: Content,
 }
 
-pub(super) fn check<'u>(declarations: &'u Declarations<'u>, analysis: &mut Analysis) {
+pub(crate) fn check<'u>(declarations: &'u Declarations<'u>, aim: Aim, analysis: &mut Analysis) {
     let (plan, program) = (Plan::new(declarations), &declarations.program);
     let budget = |(per_node, base): (i64, i64)| per_node * plan.size as i64 + base;
     let is_main = |function: &FunctionRef| declarations.name(*function) == "main";
     let mut starts: Vec<_> = declarations.components.iter().flatten().rev().copied().collect();
-    starts.retain(|&function| plan.is_relevant(function) && function.unit < declarations.files);
+    starts
+        .retain(|&function| (aim == Aim::Strings || plan.is_relevant(function)) && function.unit < declarations.files);
     starts.sort_by_key(|function| !is_main(function));
     let (mut left, mut entered, mut skipped) = (budget(FUEL_IN_ALL), FxHashSet::default(), BTreeSet::new());
     let mut reported = FxHashSet::default();
@@ -99,12 +111,12 @@ pub(super) fn check<'u>(declarations: &'u Declarations<'u>, analysis: &mut Analy
             continue;
         };
         let fuel = left.clamp(0, budget(FUEL_PER_START));
-        let mut flow = Flow::new(declarations, &plan, is_main(&function), fuel);
+        let mut flow = Flow::new(declarations, &plan, aim, is_main(&function), fuel);
         flow.store.uncertain = skipped.contains(&function);
         let mut violations = flow.follow(function, body, &[], 0).into_violations();
         violations.retain(|violation| reported.insert(violation.finding.span));
         analysis.findings.extend(violations.into_iter().map(|violation| violation.finding));
-        if !flow.skipped.is_empty() || flow.is_exhausted() {
+        if !flow.skipped.is_empty() || flow.is_exhausted() || aim == Aim::Strings && flow.fuel < 0 {
             let message = format!(
                 "`{}` is too large to follow in full: some of its states were not checked",
                 declarations.name(function)
@@ -118,14 +130,15 @@ pub(super) fn check<'u>(declarations: &'u Declarations<'u>, analysis: &mut Analy
 }
 
 impl<'u> Flow<'u> {
-    fn new(declarations: &'u Declarations<'u>, plan: &'u Plan, from_main: bool, fuel: i64) -> Self {
+    fn new(declarations: &'u Declarations<'u>, plan: &'u Plan, aim: Aim, from_main: bool, fuel: i64) -> Self {
         let (frames, bases, chains, beginnings, histories, given_up, restrictions, restricted) = Default::default();
         let (summaries, violations, entered, skipped) = Default::default();
         Self {
             declarations,
             lattice: declarations.lattice(),
             plan,
-            active: declarations.lattice().flow_sensitive,
+            active: if aim == Aim::States { declarations.lattice().flow_sensitive } else { Set::EMPTY },
+            text: (aim == Aim::Strings).then(|| text::Text::new(declarations.lattice())),
             from_main,
             fuel,
             store: Store { reached: true, ..Store::default() },

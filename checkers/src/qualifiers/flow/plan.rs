@@ -92,7 +92,12 @@ impl Plan {
     }
 
     pub fn is_worth_entering(&self, function: FunctionRef) -> bool {
-        self.is_relevant(function) || self.sizes.get(&function).is_some_and(|&size| size < SMALL)
+        self.is_relevant(function) || self.is_smaller(function, SMALL)
+    }
+
+    /// Whether it has fewer nodes than this, with all that it calls.
+    pub fn is_smaller(&self, function: FunctionRef, nodes: usize) -> bool {
+        self.sizes.get(&function).is_some_and(|&size| size < nodes)
     }
 
     pub fn never_returns(&self, program: &Program<'_>, function: FunctionRef) -> bool {

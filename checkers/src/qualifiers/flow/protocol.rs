@@ -229,6 +229,7 @@ impl<'u> Flow<'u> {
     /// Leaves the store as it is where `pointer` is not null, and gives the one where it is.
     pub(super) fn test_against_null(&mut self, pointer: &Content, span: Span) -> Store {
         let mut null = self.store.clone();
+        self.note_null(&mut null, pointer);
         for &target in &pointer.targets {
             if self.bases.is_failed(target) {
                 self.store.take_base(target.base);

@@ -35,7 +35,9 @@ impl Flow<'_> {
     pub(super) fn restrict(&mut self, id: LocalId, value: Content) -> Content {
         let (types, body) = (self.types(), self.frame().body);
         let (local, is_parameter) = (&body[id], id.index() < body.parameters.len());
-        let Some(target) = types.pointee(local.ty).filter(|_| types.qualifiers(local.ty).is_restrict) else {
+        let Some(target) =
+            types.pointee(local.ty).filter(|_| types.qualifiers(local.ty).is_restrict && self.text.is_none())
+        else {
             return value;
         };
         let (failed, originals): (Vec<Location>, Vec<Location>) =

@@ -115,6 +115,7 @@ impl<'u> Flow<'u> {
             }
             self.assign(&[whole.moved(item.offset as i64)], &value, item.ty, expr.span);
         }
+        self.note_declaration(id, initializer, span);
         let own = levels[0].stated & self.active & self.lattice.positive;
         if !own.is_empty() && self.store.reached {
             let size = types.size(types.innermost_element(local.ty)).filter(|_| types.is_array(local.ty));

@@ -82,6 +82,8 @@ impl Location {
 pub(super) enum Facet {
     Scalar,
     Record,
+    /// Whether a buffer holds a terminator.
+    Text,
 }
 
 #[derive(Clone, Copy, Debug)]

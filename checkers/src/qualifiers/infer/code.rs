@@ -45,6 +45,7 @@ impl<'i, 'u> Code<'i, 'u> {
                 true => signature.parameters[index],
                 false => code.inference.declare(code.unit, local.ty, &annotation, local.span, subject),
             };
+            code.inference.note_local(function, index, cell, &annotation);
             let place = code.inference.variable(cell, &annotation, local.span, subject);
             code.locals.push(place);
             if let Some(cleanup) = local.cleanup.map(|id| declarations.program.resolve_function(code.unit, id)) {
@@ -149,8 +150,11 @@ impl<'i, 'u> Code<'i, 'u> {
             ExprKind::Member(record, member) => {
                 let (whole, cell) = (self.place(record), self.inference.member(unit, *member));
                 self.inference.view_as(whole.cell, unit, member.record);
-                let (why, cells) =
-                    (self.why(expr.span, "it is part of", self.member_name(*member)), &mut self.inference.cells);
+                let why = self.why(expr.span, "it is part of", self.member_name(*member));
+                if self.inference.user.is_some() {
+                    return Place { cell: self.inference.member_of(whole.cell, cell, why), ..whole };
+                }
+                let cells = &mut self.inference.cells;
                 cells.graph.edge(cells.entry(whole.cell).read, cells.entry(cell).written, Kind::Use, why);
                 return Place { cell, ..whole };
             }
@@ -169,14 +173,12 @@ impl<'i, 'u> Code<'i, 'u> {
 
     /// A place that is about to be read or written.
     fn access(&mut self, expr: &'u Expr, writes: bool) -> Cell {
-        let (place, inference) = (self.place(expr), &*self.inference);
-        let bounds = if writes { inference.followable | inference.writable } else { inference.followable };
-        if !bounds.is_empty() {
-            let subject =
-                Subject::Other(if writes { "a pointer that is written through" } else { "a pointer that is followed" });
-            let why = self.why(expr.span, "it is used as", subject);
-            self.inference.require(place.pointer(), bounds, why);
+        let (place, writable) = (self.place(expr), self.inference.writable);
+        if writes && !writable.is_empty() {
+            let why = self.why(expr.span, "it is used as", Subject::Other("a pointer that is written through"));
+            self.inference.require(place.pointer(), writable, why);
         }
+        self.inference.follow(place.pointer(), if writes { "written through" } else { "read through" }, expr.span);
         place.cell
     }
 
@@ -208,17 +210,28 @@ impl<'i, 'u> Code<'i, 'u> {
             ExprKind::Convert { conversion, written, operand } => self.convert(expr, *conversion, *written, operand),
             ExprKind::AddressOf(place) => self.place(place).pointer(),
             ExprKind::Unary(_, operand) => self.value(operand),
-            ExprKind::Binary(op, left, right) if !op.is_comparison() => self.either(left, right),
+            ExprKind::Binary(op, left, right) if !op.is_comparison() => {
+                let operands = [left, right].map(|operand| (&**operand, self.value(operand)));
+                let [left, right] = self.inference.address_arithmetic(self.types, *op, operands);
+                self.inference.cells.join(left, right)
+            }
             ExprKind::Binary(_, left, right)
             | ExprKind::PointerDifference { left, right, .. }
             | ExprKind::And(left, right)
             | ExprKind::Or(left, right) => {
                 let [left, right] = [left, right].map(|operand| Value { pointee: None, ..self.value(operand) });
-                self.inference.cells.join(left, right)
+                // A truth value or a distance is no address.
+                if self.inference.user.is_some() { Value::default() } else { self.inference.cells.join(left, right) }
             }
             ExprKind::PointerOffset { left, right, .. } => {
                 let (first, second) = (self.value(left), self.value(right));
-                if self.types.is_pointer(left.ty) { first } else { second }
+                let (pointer, index) = if self.types.is_pointer(left.ty) { (first, second) } else { (second, first) };
+                // In `(char *)0 + address` the index is the address.
+                if self.inference.user.is_some() && pointer.pointee.is_none() && pointer.var.is_none() {
+                    index
+                } else {
+                    pointer
+                }
             }
             ExprKind::Conditional { condition, then, otherwise } => {
                 self.value(condition);
@@ -297,6 +310,9 @@ impl<'i, 'u> Code<'i, 'u> {
         if !written {
             return value;
         }
+        if self.inference.user.is_some() {
+            return self.inference.cast(self.types, value, expr);
+        }
         // C's own qualifiers in a cast only satisfy the compiler.
         let (annotation, lattice) = (self.annotation(expr.ty), self.inference.declarations.lattice());
         let stated =
@@ -342,6 +358,8 @@ impl<'i, 'u> Code<'i, 'u> {
         let named = declarations.program.callee(self.unit, callee);
         let pointer = self.value(callee);
         let (function, values) = (self.target(pointer), arguments.iter().map(|it| self.value(it)).collect::<Vec<_>>());
+        self.inference.follow(pointer, "called", callee.span);
+        self.inference.inspect_call(self.unit, named, call, &values);
         let declared = self.types.pointee(callee.ty).and_then(|ty| self.types.signature(ty));
         let fixed = match named.and(self.inference.cells.shape(function).signature.as_ref()) {
             Some(signature) => Some(signature.parameters.len()),

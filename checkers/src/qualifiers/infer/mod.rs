@@ -4,6 +4,7 @@ mod code;
 mod declare;
 mod records;
 mod schemes;
+pub(crate) mod user;
 
 use rustc_hash::FxHashMap;
 use tagc_grammar::span::Span;
@@ -23,9 +24,10 @@ struct Inference<'u> {
     declarations: &'u Declarations<'u>,
     /// The qualifiers that this inference is about.
     active: Set,
-    /// What a pointer must be in order to be followed, and to be written through.
-    followable: Set,
+    /// What a pointer must be in order to be written through.
     writable: Set,
+    /// Present in a check of user pointers.
+    user: Option<user::Rules>,
     cells: Cells<'u>,
     records: records::Records,
     globals: FxHashMap<ObjectRef, Place>,
@@ -35,35 +37,42 @@ struct Inference<'u> {
 }
 
 pub(super) fn findings<'u>(declarations: &'u Declarations<'u>) -> Vec<Finding> {
-    let (lattice, options, program) = (declarations.lattice(), declarations.options, &declarations.program);
-    let mut inference = Inference {
-        declarations,
-        active: lattice.flow_insensitive,
-        followable: options.followable.and_then(|name| lattice.find(name)).into_iter().collect(),
-        writable: Set::from_iter(lattice.find("nonconst")) & lattice.flow_insensitive,
-        cells: Cells::new(Graph::new(lattice), options.covariant_references),
-        records: records::Records::default(),
-        globals: FxHashMap::default(),
-        signatures: FxHashMap::default(),
-        schemes: FxHashMap::default(),
-    };
-    for (component, owner) in declarations.components.iter().zip(SHARED + 1..) {
-        inference.component(component, owner);
-    }
-    inference.cells.graph.owner = SHARED;
-    for object in program.objects() {
-        if let Some(initializer) = &program.object(object).initializer {
-            let place = inference.global(program.resolve_object(object.unit, object.id));
-            let subject = Subject::Variable(program.object(object).entity.name.as_str());
-            Code::outside_functions(&mut inference, object.unit).initialize(place.cell, initializer, subject);
-        }
-    }
-    inference.reconcile_views();
-    inference.cells.finish();
-    inference.cells.graph.solve()
+    Inference::of(declarations, None).cells.graph.solve()
 }
 
 impl<'u> Inference<'u> {
+    /// The constraints of a whole program.
+    fn of(declarations: &'u Declarations<'u>, user: Option<user::Rules>) -> Self {
+        let (lattice, options, program) = (declarations.lattice(), declarations.options, &declarations.program);
+        let mut inference = Inference {
+            declarations,
+            active: lattice.flow_insensitive,
+            writable: Set::from_iter(lattice.find("nonconst")) & lattice.flow_insensitive,
+            user,
+            cells: Cells::new(Graph::new(lattice), options.covariant_references),
+            records: records::Records::default(),
+            globals: FxHashMap::default(),
+            signatures: FxHashMap::default(),
+            schemes: FxHashMap::default(),
+        };
+        for (component, owner) in declarations.components.iter().zip(SHARED + 1..) {
+            let mut component = component.clone();
+            component.retain(|&function| inference.transfer(function).is_none());
+            inference.component(&component, owner);
+        }
+        inference.cells.graph.owner = SHARED;
+        for object in program.objects() {
+            if let Some(initializer) = &program.object(object).initializer {
+                let place = inference.global(program.resolve_object(object.unit, object.id));
+                let subject = Subject::Variable(program.object(object).entity.name.as_str());
+                Code::outside_functions(&mut inference, object.unit).initialize(place.cell, initializer, subject);
+            }
+        }
+        inference.reconcile_views();
+        inference.cells.finish();
+        inference
+    }
+
     fn types(&self, unit: usize) -> &'u Types {
         self.declarations.program.types(unit)
     }

@@ -29,6 +29,8 @@ struct Record {
     nested: FxHashSet<RecordKey>,
     /// What reading it byte by byte gives.
     bytes: Var,
+    /// What has been written to the records in it as wholes.
+    wholes: Var,
 }
 
 #[derive(Default)]
@@ -54,6 +56,15 @@ impl Inference<'_> {
     pub(super) fn member(&mut self, unit: usize, member: FieldRef) -> Cell {
         let key = self.record_key(unit, member.record);
         self.record(key).members[member.index as usize]
+    }
+
+    /// The members of the records that are used: where each is declared, and its cell.
+    pub(super) fn all_members(&self) -> Vec<(usize, FieldRef, Cell)> {
+        let made = self.records.all.iter().filter_map(|(unit, id, record)| Some((*unit, *id, record.as_ref()?)));
+        made.flat_map(|(unit, record, made)| {
+            (0..).zip(&made.members).map(move |(index, &cell)| (unit, FieldRef { record, index }, cell))
+        })
+        .collect()
     }
 
     fn record_key(&mut self, unit: usize, id: RecordId) -> RecordKey {
@@ -82,6 +93,7 @@ impl Inference<'_> {
             leaves: Vec::new(),
             nested: FxHashSet::default(),
             bytes: self.cells.graph.var(),
+            wholes: self.cells.graph.var(),
         };
         for field in &types.record(id).fields {
             let subject = Subject::Member(field.name.as_ref().map_or("", |name| name.as_str()));
@@ -96,7 +108,7 @@ impl Inference<'_> {
                 record.leaves.push(whole);
                 continue;
             };
-            let Record { leaves, nested, bytes, .. } = self.record(inner);
+            let Record { leaves, nested, bytes, wholes, .. } = self.record(inner);
             record.nested.extend(nested.iter().chain([&inner]));
             if leaves.len() > MOST_LEAVES || types.is_array(field.ty) {
                 record.leaves.push(whole);
@@ -108,7 +120,10 @@ impl Inference<'_> {
                 };
                 record.leaves.extend(leaves.iter().map(moved));
             }
-            let bytes = *bytes;
+            let (bytes, wholes) = (*bytes, *wholes);
+            for var in [wholes, self.cells.entry(cell).read] {
+                self.cells.graph.edge(var, record.wholes, Kind::Use, Why::NONE);
+            }
             self.cells.graph.edge(bytes, record.bytes, Kind::Use, Why::NONE);
         }
         if types.record(id).kind == RecordKind::Union {
@@ -118,8 +133,17 @@ impl Inference<'_> {
                 Subject::Other("this union"),
             );
             self.overlay(record.leaves.clone(), Kind::Alias, why);
+            self.spill(record.wholes, record.members.clone(), Kind::Alias, why);
         }
         self.records.all[key.0].2 = Some(record);
+    }
+
+    /// A check of user pointers keeps what is written to a record as a whole out of its members' cells, so that
+    /// overlaying those does not carry it over.
+    fn spill(&mut self, wholes: Var, members: Vec<Cell>, kind: Kind, why: Why) {
+        for member in members.into_iter().filter(|_| self.user.is_some()) {
+            self.cells.graph.edge(wholes, self.cells.entry(member).written, kind, why);
+        }
     }
 
     fn overlay(&mut self, mut leaves: Vec<Leaf>, kind: Kind, why: Why) {
@@ -197,6 +221,10 @@ impl Inference<'_> {
                     let leaves = [self.record(a).leaves.clone(), self.record(b).leaves.clone()].concat();
                     let why = self.recast(a);
                     self.overlay(leaves, Kind::Guess, why);
+                    for (from, to) in [(a, b), (b, a)] {
+                        let (wholes, members) = (self.record(from).wholes, self.record(to).members.clone());
+                        self.spill(wholes, members, Kind::Guess, why);
+                    }
                 }
             }
             let shape = self.cells.shape(cell);

@@ -74,6 +74,7 @@ impl<'u> Inference<'u> {
                 self.schemes.insert(function, scheme);
                 signature
             }
+            _ if let Some(transfer) = self.transfer(function) => self.transfer_model(transfer, name, span, why),
             (Some(original), None) if !is_trusted || name == REMEMBERS => original,
             _ => self.model(function, span, why),
         };

@@ -103,6 +103,8 @@ pub struct Lattice {
     pub negative: Set,
     /// `level = ref`: written on a type, it qualifies the pointers to that type.
     pub on_references: Set,
+    /// Those of them that, on the outermost type, qualify the value and not its address, as in `$user long`.
+    pub(crate) on_addresses: Set,
 }
 
 impl Lattice {

@@ -92,8 +92,25 @@ struct Reason<'n> {
     subject: Subject<'n>,
 }
 
+/// How findings read.
+#[derive(Clone, Copy)]
+pub(crate) struct Wording {
+    pub rule: &'static str,
+    /// What data with the qualifier of this name is called.
+    pub data: fn(&str) -> String,
+    /// The message, from that, what it reaches, and the bound that is broken.
+    pub breach: fn(&str, Subject<'_>, &str) -> String,
+}
+
+const PLAIN: Wording = Wording {
+    rule: "qualifier-flow",
+    data: |name| format!("`{name}` data"),
+    breach: |data, subject, bound| format!("{data} reaches {subject}, which must be {bound}"),
+};
+
 pub(crate) struct Graph<'n> {
     pub lattice: &'n Lattice,
+    pub wording: Wording,
     /// Of the variables that are made from now on.
     pub owner: Owner,
     nodes: Vec<Node>,
@@ -109,7 +126,7 @@ impl<'n> Graph<'n> {
         let filters = vec![Filter { stops: Set::EMPTY, bounds: Set::EMPTY, why: Why::NONE }];
         let reasons = vec![Reason { span: Span::default(), verb: "", subject: Subject::Other("") }];
         let (nodes, edges, passages, sources) = Default::default();
-        Self { lattice, owner: SHARED, nodes, edges, filters, reasons, passages, sources }
+        Self { lattice, wording: PLAIN, owner: SHARED, nodes, edges, filters, reasons, passages, sources }
     }
 
     pub fn var(&mut self) -> Var {
@@ -241,6 +258,25 @@ impl<'n> Graph<'n> {
             }
         }
         solution
+    }
+
+    /// Whether each of `vars` leads to a bound, in its own function or in one that it calls.
+    pub fn bounded(&self, vars: &[Var]) -> Vec<bool> {
+        let mut inward: Vec<_> = self.edges.iter().filter(|edge| edge.kind != Kind::Leave).collect();
+        inward.sort_unstable_by_key(|edge| edge.to.0);
+        let all = || (0..self.nodes.len() as u32).map(Var);
+        let mut leads: Vec<_> = all().map(|var| self.is_bounded(var)).collect();
+        let mut waiting: Vec<_> = all().filter(|&var| self.is_bounded(var)).collect();
+        while let Some(var) = waiting.pop() {
+            let first = inward.partition_point(|edge| edge.to.0 < var.0);
+            for edge in inward[first..].iter().take_while(|edge| edge.to == var) {
+                if self.filter(edge.from).stops.is_empty() && !std::mem::replace(&mut leads[edge.from.0 as usize], true)
+                {
+                    waiting.push(edge.from);
+                }
+            }
+        }
+        vars.iter().map(|var| leads[var.0 as usize]).collect()
     }
 
     fn span(&self, why: Why) -> Span {

@@ -124,9 +124,9 @@ impl<'g, 'n> Spread<'g, 'n> {
             edges.push(self.arrivals[&state].edge);
             state = self.arrivals[&state].from;
         }
-        let name = lattice.name(self.qualifier);
+        let data = (graph.wording.data)(lattice.name(self.qualifier));
         let Reason { span: origin, verb, subject } = graph.reasons[self.sources[&Var(state >> 1)].0 as usize];
-        let mut path = vec![Step::new(origin, format!("`{name}` data {verb} {subject}"))];
+        let mut path = vec![Step::new(origin, format!("{data} {verb} {subject}"))];
         for &index in edges.iter().rev() {
             graph.explain(&graph.edges[index as usize], self.qualifier, 3, &mut path);
         }
@@ -141,8 +141,8 @@ impl<'g, 'n> Spread<'g, 'n> {
             _ => last,
         });
         Finding {
-            rule: "qualifier-flow",
-            message: format!("`{name}` data reaches {subject}, which must be {bound}"),
+            rule: graph.wording.rule,
+            message: (graph.wording.breach)(&data, subject, &bound),
             span: last.map_or(origin, |index| graph.span(graph.edges[index as usize].why)),
             path,
         }

@@ -1,0 +1,7 @@
+// tagc check user-pointers => findings
+#include "kernel.h"
+struct request { int *where; };
+int entry(struct request __user *p) {
+  struct request request;
+  return copy_from_user(&request, p, sizeof request) ? -1 : *request.where;
+}
