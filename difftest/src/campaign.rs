@@ -50,6 +50,7 @@ pub struct Summary {
 impl Campaign<'_> {
     /// `watch` is told of each program, with what was found in it.
     pub fn run(&self, watch: &mut dyn FnMut(&Tally, Option<&Found>)) -> Summary {
+        keep_freed_memory();
         let (seeds, given_up) = (Mutex::new(self.seeds.clone()), AtomicBool::new(false));
         let is_over = || self.interrupts.load(Ordering::Relaxed) > 0 || given_up.load(Ordering::Relaxed);
         let next = || seeds.lock().ok().filter(|_| !is_over())?.next();
@@ -133,6 +134,12 @@ impl Campaign<'_> {
         });
         Found { seed, failure, text: text.ok() }
     }
+}
+
+/// Each run frees a megabyte or two. glibc would give that back to the kernel and fault it in again, which takes as long
+/// as the run, unless it has seen a larger block freed.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(24 << 20)));
 }
 
 /// Judges one program. An invalid one is a failure, not a setback.

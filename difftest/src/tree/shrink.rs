@@ -94,6 +94,10 @@ fn simpler_expressions(tree: &Tree, path: &[usize]) -> Vec<Node> {
     let mut others = Vec::from_iter(&tree.stock);
     node.walk(&mut |inner| others.push(inner));
     others.retain(|other| other.sort == Sort::Place(*ty) || other.sort == Sort::Value(*ty));
+    // C lets an initialiser read the variable that it is for.
+    let enclosing: Vec<_> = (0..path.len()).filter_map(|length| at(&tree.root, &path[..length])).collect();
+    others
+        .retain(|other| !enclosing.iter().any(|line| matches!(&line.sort, Sort::Binding(name) if *name == other.form)));
     let size = |node: &Node| {
         let text = node.text();
         (text.len(), text)

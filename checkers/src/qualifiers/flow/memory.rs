@@ -115,7 +115,7 @@ impl Flow<'_> {
         content
     }
 
-    fn initial(&mut self, store: &Store, key @ (place, facet): Key, want: Want) -> Content {
+    fn initial(&mut self, store: &Store, (place, facet): Key, want: Want) -> Content {
         let mut content = Content::default();
         for original in self.originals(place) {
             content.add(&self.read_in(store, (original, facet), want));
@@ -126,31 +126,43 @@ impl Flow<'_> {
         {
             content.add(&beginning.content);
         }
-        if want.pointer && key.1 == Facet::Scalar {
-            content.add(&self.initial_pointer(place));
+        if facet == Facet::Scalar {
+            // An address is one whatever type it is read as.
+            let addresses = self.addresses(place, 1);
+            if addresses.is_empty() && want.pointer {
+                content.add(&self.unknown_pointer(place));
+            }
+            content.add(&Content::pointing(addresses.into_iter().map(|address| address.1)));
         }
         content
     }
 
-    fn initial_pointer(&mut self, place: Location) -> Content {
+    /// The addresses that the initialiser of a global puts in the `size` bytes at `place`: where, and of what.
+    fn addresses(&mut self, place: Location, size: u64) -> Vec<(Location, Location)> {
+        let Base::Object(id) = self.bases.get(place.base) else { return Vec::new() };
+        let (program, mut addresses) = (&self.declarations.program, Vec::new());
+        for relocation in &program.object(id).image.relocations {
+            let holder = Location::start(place.base).moved(relocation.offset as i64);
+            if holder.lies_in(place, size) {
+                let target = match relocation.target {
+                    Symbol::Function(target) => {
+                        self.bases.start(Base::Function(program.resolve_function(id.unit, target)))
+                    }
+                    Symbol::Object(target) => self.object(program.resolve_object(id.unit, target)),
+                    Symbol::String(target) => self.bases.start(Base::String(id.unit, target)),
+                };
+                addresses.push((holder, target.moved(relocation.addend)));
+            }
+        }
+        addresses
+    }
+
+    /// What a pointer that nothing is known to have set points to.
+    fn unknown_pointer(&mut self, place: Location) -> Content {
         match self.bases.get(place.base) {
             Base::Object(id) => {
-                let (program, mut targets) = (&self.declarations.program, Vec::new());
-                let (object, start) = (program.object(id), Location::start(place.base));
-                for relocation in
-                    object.image.relocations.iter().filter(|it| start.moved(it.offset as i64).overlaps(place))
-                {
-                    let target = match relocation.target {
-                        Symbol::Function(target) => {
-                            self.bases.start(Base::Function(program.resolve_function(id.unit, target)))
-                        }
-                        Symbol::Object(target) => self.object(program.resolve_object(id.unit, target)),
-                        Symbol::String(target) => self.bases.start(Base::String(id.unit, target)),
-                    };
-                    targets.push(target.moved(relocation.addend));
-                }
-                let is_null = self.from_main && object.state != ObjectState::Declared;
-                Content::pointing(if targets.is_empty() && !is_null { vec![self.bases.behind(place)] } else { targets })
+                let is_null = self.from_main && self.declarations.program.object(id).state != ObjectState::Declared;
+                Content::pointing((!is_null).then(|| self.bases.behind(place)))
             }
             Base::Made(_) | Base::Older(_) | Base::Behind(_) | Base::Far(_) => {
                 Content::pointing([self.bases.behind(place)])
@@ -202,18 +214,28 @@ impl Flow<'_> {
     pub(super) fn copy(&mut self, to: &[Location], from: &[Location], size: u64) {
         let mut copies = Vec::new();
         for &source in from {
+            self.settle(source, size);
             let inside = self.store.of_base(source.base).filter(|(key, _)| key.0.lies_in(source, size));
             for (&(place, facet), content) in inside {
                 copies
                     .extend(to.iter().map(|&target| ((place.rebased(source.offset, target), facet), content.clone())));
             }
         }
+        to.iter().for_each(|&target| self.settle(target, size));
         if let Some(target) = self.only_place(to) {
             let overwritten =
                 |(place, facet): &Key| *facet == Facet::Scalar && place.stride == 0 && place.lies_in(target, size);
             self.store.entries.retain(|key, _| !overwritten(key));
         }
         copies.into_iter().for_each(|(key, content)| _ = self.store.entries.entry(key).or_default().add(&content));
+    }
+
+    /// Gives an entry to each address that a global still has from its initialiser, so that a copy sees it.
+    fn settle(&mut self, place: Location, size: u64) {
+        for (holder, _) in self.addresses(place, size) {
+            let content = self.read(&[holder], Facet::Scalar, Want { pointer: true, assumed: false });
+            self.store.entries.insert((holder, Facet::Scalar), content);
+        }
     }
 
     /// A new object, made by the running chain of calls at the `site` with this number.
