@@ -137,13 +137,13 @@ impl FrontEnd {
         Ok(Input { file, unit })
     }
 
-    fn library_unit(&mut self, symbol: &str) -> Result<Option<Input>> {
+    fn library_unit(&mut self, symbol: &str) -> Result<Option<link::SharedInput>> {
         let Some(unit) = library::unit_providing(symbol).filter(|unit| !self.loaded.contains(&unit.name)) else {
             return Ok(None);
         };
         self.loaded.push(unit.name);
         let tree = self.parser.parse_text(&mut self.sources, unit.name, unit.text.as_bytes(), true)?;
-        self.check(unit.name.to_owned(), tree).map(Some)
+        self.check(unit.name.to_owned(), tree).map(|input| Some(input.shared()))
     }
 }
 

@@ -1,15 +1,15 @@
-//! What one thread keeps from program to program: the parsed C library, a folder, and the oracle.
+//! What one thread keeps from program to program: the type-checked C library, a folder, and the oracle.
 
 use std::path::Path;
 
 use rustc_hash::FxHashMap;
 use tagc_grammar::core::Program;
 use tagc_grammar::diagnostic::{self, Diagnostic};
-use tagc_grammar::link::{self, Input};
+use tagc_grammar::link::{self, Input, SharedInput};
 use tagc_grammar::sema;
 use tagc_grammar::source::{FileId, SourceMap};
 use tagc_grammar::span::Span;
-use tagc_grammar::syntax::{Options, Parser, ast};
+use tagc_grammar::syntax::{Options, Parser};
 use tagc_interpreter::host::{Host, HostOptions, Streams};
 use tagc_interpreter::library;
 use tagc_interpreter::machine::{Ending, Limits, Why};
@@ -40,7 +40,7 @@ pub struct Workbench<'w> {
 struct FrontEnd {
     parser: Parser,
     sources: SourceMap,
-    library: FxHashMap<&'static str, ast::Unit>,
+    library: FxHashMap<&'static str, SharedInput>,
     programs: usize,
 }
 
@@ -50,12 +50,13 @@ impl FrontEnd {
         Self { parser, sources: SourceMap::new(), library: FxHashMap::default(), programs: 0 }
     }
 
-    fn library_unit(&mut self, unit: &'static library::Unit) -> diagnostic::Result<Input> {
+    fn library_unit(&mut self, unit: &'static library::Unit) -> diagnostic::Result<SharedInput> {
         if !self.library.contains_key(unit.name) {
             let tree = self.parser.parse_text(&mut self.sources, unit.name, unit.text.as_bytes(), true)?;
-            self.library.insert(unit.name, tree);
+            let input = Input { file: unit.name.to_owned(), unit: sema::check(&tree, &mut Vec::new())? };
+            self.library.insert(unit.name, input.shared());
         }
-        Ok(Input { file: unit.name.to_owned(), unit: sema::check(&self.library[unit.name], &mut Vec::new())? })
+        Ok(self.library[unit.name].clone())
     }
 }
 

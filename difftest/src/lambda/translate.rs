@@ -9,11 +9,12 @@ use tagc_grammar::span::Span;
 
 const OPENING: &str = "void *malloc(unsigned long);
 struct location { long value, out_of_reach; };
-#define AT(reference) ((struct location *)(reference))
+typedef struct location *at;
+static void need_reach($untainted long out_of_reach) {}
 static long new_location(long value) {
-  long reference = (long)malloc(sizeof(struct location));
-  AT(reference)->value = value, AT(reference)->out_of_reach = 0;
-  return reference;
+  at location = malloc(sizeof *location);
+  location->value = value, location->out_of_reach = 0;
+  return (long)location;
 }";
 
 pub struct Translation {
@@ -71,7 +72,7 @@ impl<'t> Translator<'t> {
     }
 
     fn reach(&mut self, term: &Term, reference: &str) {
-        self.line(term, format!("assert_type(AT({reference})->out_of_reach, $untainted long);"));
+        self.line(term, format!("need_reach(((at){reference})->out_of_reach);"));
     }
 
     /// Writes the statements that evaluate a term, and gives an expression for its value that does nothing.
@@ -99,12 +100,12 @@ impl<'t> Translator<'t> {
             TermKind::Deref(reference) => {
                 let reference = self.term(reference);
                 self.reach(term, &reference);
-                self.temporary(term, &format!("AT({reference})->value"))
+                self.temporary(term, &format!("((at){reference})->value"))
             }
             TermKind::Assign(reference, value) => {
                 let (reference, value) = (self.term(reference), self.term(value));
                 self.reach(term, &reference);
-                self.line(term, format!("AT({reference})->value = {value};"));
+                self.line(term, format!("((at){reference})->value = {value};"));
                 value
             }
             TermKind::Annot(value, qualifier) | TermKind::Check(value, qualifier) => {
@@ -149,10 +150,10 @@ impl<'t> Translator<'t> {
         let original = self.term(reference);
         self.reach(term, &original);
         // The difference is 0, and has the qualifiers of the original reference.
-        let copy = self.temporary(term, &format!("new_location(AT({original})->value) + ({original} - {original})"));
-        self.line(term, format!("AT({original})->out_of_reach = ($tainted long)1;"));
+        let copy = self.temporary(term, &format!("new_location(((at){original})->value) + ({original} - {original})"));
+        self.line(term, format!("((at){original})->out_of_reach = ($tainted long)1;"));
         let result = self.under(name, copy.clone(), body);
-        self.line(term, format!("*AT({original}) = *AT({copy}), AT({copy})->out_of_reach = ($tainted long)1;"));
+        self.line(term, format!("*(at){original} = *(at){copy}, ((at){copy})->out_of_reach = ($tainted long)1;"));
         result
     }
 }

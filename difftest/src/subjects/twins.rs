@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use tagc_checkers::finding::Finding;
 use tagc_checkers::qualifiers::{self, Casts, twin};
+use tagc_checkers::user_pointers;
 use tagc_grammar::core::Program;
 use tagc_grammar::link::Input;
 use tagc_interpreter::library;
-use tagc_policies::{Member, Provenance, Qualifiers};
+use tagc_interpreter::policy::Names;
+use tagc_policies::{Member, Provenance, Qualifiers, UserPointers};
 
 use super::{Case, Dressed, Subject};
 use crate::flows;
@@ -19,6 +21,7 @@ use crate::workbench::Workbench;
 #[derive(Clone, Copy, Debug)]
 pub enum Property {
     Qualifiers { casts: Casts, covariant_references: bool },
+    UserPointers { taint_ignore: bool },
 }
 
 pub struct Twins {
@@ -35,6 +38,7 @@ impl Subject for Twins {
     fn generate(&self, seed: u64) -> Box<dyn Case> {
         let flavours = match self.property {
             Property::Qualifiers { .. } => flows::QUALIFIERS,
+            Property::UserPointers { .. } => flows::USER_POINTERS,
         };
         let tree = flows::generate(seed, flavours);
         if self.outside.is_some() { Box::new(Dressed(tree, as_plain_c)) } else { Box::new(tree) }
@@ -66,13 +70,13 @@ impl Subject for Twins {
     }
 }
 
-pub(super) fn qualifier_options() -> qualifiers::Options<'static> {
-    qualifiers::Options::new(|name| library::unit_providing(name).is_some())
+fn is_in_library(name: &str) -> bool {
+    library::unit_providing(name).is_some()
 }
 
 /// Links a program for the policy `qualifiers`.
 pub(super) fn with_qualifiers(bench: &mut Workbench<'_>, mut input: Input) -> Result<(Program, Member), Setback> {
-    let unlinked = twin::prepare(&mut [&mut input.unit], &qualifier_options());
+    let unlinked = twin::prepare(&mut [&mut input.unit], &qualifiers::Options::new(is_in_library));
     let mut program = bench.link(input)?;
     let twin = Member::new(Qualifiers::new(Arc::new(unlinked.link(&mut program))));
     Ok((program, twin))
@@ -82,8 +86,13 @@ impl Property {
     fn check(self, input: &Input) -> Vec<Finding> {
         match self {
             Self::Qualifiers { casts, covariant_references } => {
-                let options = qualifiers::Options { casts, covariant_references, ..qualifier_options() };
+                let options =
+                    qualifiers::Options { casts, covariant_references, ..qualifiers::Options::new(is_in_library) };
                 qualifiers::check(&[&input.unit], &options).findings
+            }
+            Self::UserPointers { taint_ignore } => {
+                let options = user_pointers::Options { taint_ignore, ..user_pointers::Options::new(is_in_library) };
+                user_pointers::check(&[&input.unit], &options).findings
             }
         }
     }
@@ -91,6 +100,11 @@ impl Property {
     fn link(self, bench: &mut Workbench<'_>, input: Input) -> Result<(Program, Member), Setback> {
         match self {
             Self::Qualifiers { .. } => with_qualifiers(bench, input),
+            Self::UserPointers { .. } => {
+                let program = bench.link(input)?;
+                let twin = Member::new(UserPointers::new(Names::new(&program)));
+                Ok((program, twin))
+            }
         }
     }
 }

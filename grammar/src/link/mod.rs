@@ -20,13 +20,23 @@ use crate::{elaborate, joins};
 use reach::Uses;
 
 /// A type-checked file.
-pub struct Input {
+#[derive(Clone)]
+pub struct Input<U = typed::Unit> {
     pub file: String,
-    pub unit: typed::Unit,
+    pub unit: U,
+}
+
+/// One that can be linked into many programs.
+pub type SharedInput = Input<Rc<typed::Unit>>;
+
+impl Input {
+    pub fn shared(self) -> SharedInput {
+        Input { file: self.file, unit: Rc::new(self.unit) }
+    }
 }
 
 /// Gives the library's unit that defines a symbol, if there is one. It is never asked twice for a unit.
-pub type Library<'l> = dyn FnMut(&str) -> Result<Option<Input>> + 'l;
+pub type Library<'l> = dyn FnMut(&str) -> Result<Option<SharedInput>> + 'l;
 
 /// A symbol of the unit with this index.
 type Definition = (usize, Symbol);
@@ -69,7 +79,7 @@ pub fn link<'l>(inputs: Vec<Input>, entry: &str, library: &'l mut Library<'l>) -
         uses: Uses::default(),
     };
     for input in inputs {
-        linker.add_unit(input, false)?;
+        linker.add_unit(input.shared(), false)?;
     }
     linker.entry = Some(linker.find_entry(entry)?);
     for definition in linker.user_definitions() {

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Definition, Input, Linker};
+use super::{Definition, Linker, SharedInput};
 use crate::core;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::span::Span;
@@ -49,8 +49,8 @@ fn strength(unit: &Unit, symbol: Symbol) -> Strength {
 }
 
 impl Linker<'_> {
-    pub(super) fn add_unit(&mut self, input: Input, library: bool) -> Result<()> {
-        let (index, unit) = (self.units.len(), Rc::new(input.unit));
+    pub(super) fn add_unit(&mut self, input: SharedInput, library: bool) -> Result<()> {
+        let (index, unit) = (self.units.len(), input.unit);
         self.program.units.push(core::Unit { file: input.file, library });
         self.units.push(Rc::clone(&unit));
         let functions = (0..unit.functions.len()).map(|id| Symbol::Function(FunctionId::new(id)));

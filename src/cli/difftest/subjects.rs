@@ -22,6 +22,16 @@ pub(in crate::cli) enum Command {
         #[command(flatten)]
         rules: Rules,
     },
+    /// What `check user-pointers` accepts, `--policy user-pointers` never stops
+    UserPointers {
+        #[command(flatten)]
+        options: Options,
+        #[command(flatten)]
+        outside: Outside,
+        /// Unsound: give `as_user(p)` the type of `p`
+        #[arg(long)]
+        taint_ignore: bool,
+    },
     /// The qualifier calculus: its evaluator against its inference, and against its translation to C
     Lambda {
         #[command(flatten)]
@@ -93,6 +103,10 @@ impl Command {
                 let property =
                     Property::Qualifiers { casts: rules.casts(), covariant_references: rules.is_covariant() };
                 (outside.plan("qualifiers", property, &switches(rules), "")?, options)
+            }
+            &Self::UserPointers { ref options, ref outside, taint_ignore } => {
+                let switch = if taint_ignore { "--taint-ignore" } else { "" };
+                (outside.plan("user-pointers", Property::UserPointers { taint_ignore }, switch, "")?, options)
             }
             Self::Lambda { options, rules } => {
                 let subject = Lambda { casts: rules.casts(), covariant_references: rules.is_covariant() };
