@@ -91,7 +91,7 @@ fn build(run: &Run<'_>, sources: &mut SourceMap) -> diagnostic::Result<Vec<Membe
     let member = |name| match name {
         _ if let Some(own) = OWN.get().filter(|own| own.name == name) => own.member(section(name), program),
         path if let Some(name) = script_name(path) => {
-            let file = sources.load(Path::new(path))?;
+            let file = sources.load_text(Path::new(path))?;
             Ok(Member::new(Script::new(name, sources.file(file), section(name), program)?))
         }
         "none" => Ok(Member::new(NoPolicy)),
@@ -118,7 +118,7 @@ fn build(run: &Run<'_>, sources: &mut SourceMap) -> diagnostic::Result<Vec<Membe
 
 /// One file serves all policies, so a section is known even if its policy is not running. Only a script must be.
 fn load_config(path: &Path, running: &[&str], sources: &mut SourceMap) -> diagnostic::Result<Table> {
-    let file = sources.load(path)?;
+    let file = sources.load_text(path)?;
     let config = Table::parse(sources, file)?;
     let users = running.iter().filter_map(|name| script_name(name)).chain(OWN.get().map(|own| own.name));
     config.only("section", &SECTIONS.iter().flat_map(|entry| entry.1).copied().chain(users).collect::<Vec<_>>())?;

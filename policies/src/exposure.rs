@@ -79,8 +79,43 @@ impl Exposure {
         colour
     }
 
-    #[inline]
+    /// BinopT. A number has a colour only if it was read from the bytes of a pointer, so computing with it exposes.
+    #[cold]
+    #[inline(never)]
+    fn combine(&mut self, op: BinaryOp, left: u32, right: u32) -> u32 {
+        match op {
+            BinaryOp::Offset { scale } => {
+                self.expose(right);
+                return match self.index.signum() * scale.signum() {
+                    0 => left,
+                    1 => self.settle(left, |choice| choice.starting),
+                    _ => self.settle(left, |choice| choice.ending),
+                };
+            }
+            BinaryOp::Eq | BinaryOp::Ne => {}
+            // These are defined only within one object.
+            BinaryOp::Lt | BinaryOp::Le | BinaryOp::Gt | BinaryOp::Ge | BinaryOp::Difference { .. } => {
+                let right = self.settle(right, |_| left);
+                self.settle(left, |_| right);
+            }
+            // What the bytes held before is overwritten, not computed with.
+            BinaryOp::Insert { .. } => self.expose(right),
+            _ => [left, right].into_iter().for_each(|tag| self.expose(tag)),
+        }
+        NUMBER
+    }
+
+    #[inline(always)]
     fn opens(&mut self, pointer: u32, locations: &[u32]) -> Verdict<()> {
+        if pointer != NUMBER && locations.iter().all(|&location| location == pointer) {
+            return Ok(());
+        }
+        self.opens_otherwise(pointer, locations)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn opens_otherwise(&mut self, pointer: u32, locations: &[u32]) -> Verdict<()> {
         let Some(&first) = locations.first() else { return Ok(()) };
         let colour = match pointer {
             NUMBER if self.is_exposed(first) => first,
@@ -144,12 +179,12 @@ impl Policy for Exposure {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn load_t(&mut self, (): (), pointer: u32, value: u32, locations: &[u32]) -> Verdict<u32> {
         self.opens(pointer, locations).map(|()| value)
     }
 
-    #[inline]
+    #[inline(always)]
     fn store_t(&mut self, (): (), pointer: u32, _: &[u32], new: u32, locations: &mut [u32]) -> Verdict<u32> {
         self.opens(pointer, locations).map(|()| new)
     }
@@ -162,29 +197,13 @@ impl Policy for Exposure {
         Ok(NUMBER)
     }
 
-    /// A number has a colour only if it was read from the bytes of a pointer, so computing with it exposes.
-    #[inline]
+    #[inline(always)]
     fn binop_t(&mut self, (): (), op: BinaryOp, left: u32, right: u32) -> Verdict<u32> {
-        match op {
-            BinaryOp::Offset { scale } => {
-                self.expose(right);
-                return Ok(match self.index.signum() * scale.signum() {
-                    0 => left,
-                    1 => self.settle(left, |choice| choice.starting),
-                    _ => self.settle(left, |choice| choice.ending),
-                });
-            }
-            BinaryOp::Eq | BinaryOp::Ne => {}
-            // These are defined only within one object.
-            BinaryOp::Lt | BinaryOp::Le | BinaryOp::Gt | BinaryOp::Ge | BinaryOp::Difference { .. } => {
-                let right = self.settle(right, |_| left);
-                self.settle(left, |_| right);
-            }
-            // What the bytes held before is overwritten, not computed with.
-            BinaryOp::Insert { .. } => self.expose(right),
-            _ => [left, right].into_iter().for_each(|tag| self.expose(tag)),
-        }
-        Ok(NUMBER)
+        Ok(match op {
+            BinaryOp::Offset { .. } if left & CHOICE | right == 0 => left,
+            _ if op.is_comparison() && (left | right) & CHOICE == 0 || left | right == 0 => NUMBER,
+            _ => self.combine(op, left, right),
+        })
     }
 
     /// A pointer of which some bytes were written as numbers is a number.
@@ -251,6 +270,6 @@ impl Combinable for Exposure {
     }
 
     fn habits(&self) -> Habits {
-        Habits { operands: true, colours: true, plain_pointers: !CHOICE }
+        Habits { operands: true, colours: true, plain_pointers: !CHOICE, ..Habits::default() }
     }
 }

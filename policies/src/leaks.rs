@@ -10,8 +10,8 @@ use tagc_interpreter::policy::{
     Allocation, ControlPoint, ControlPoints, Fresh, HostEvent, Names, Policy, Site, Stop, Verdict,
 };
 
-use crate::wording::count;
 use crate::{Combinable, library};
+use tagc_grammar::wording::count;
 
 /// The exit statuses of `abort` and of the other signals. A program that ends so has had no chance to tidy up.
 const KILLED: RangeInclusive<i64> = 129..=159;

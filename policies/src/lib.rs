@@ -15,7 +15,6 @@ pub mod sif;
 mod together;
 mod uninit;
 mod user_pointers;
-mod wording;
 
 pub use engines::{MOST_POLICIES, run_fast, run_step};
 pub use exposure::Exposure;

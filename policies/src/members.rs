@@ -12,7 +12,7 @@ use tagc_interpreter::policy::{
 
 use crate::Combinable;
 use crate::together::Habits;
-use crate::wording::count;
+use tagc_grammar::wording::count;
 
 /// The tag of a value that no member bounds.
 const FREE: u32 = 0;

@@ -9,6 +9,7 @@ use tagc_interpreter::policy::{
     Verdict,
 };
 
+use crate::together::Habits;
 use crate::{Combinable, Word};
 
 /// The identity of one object, or the lack of one.
@@ -190,6 +191,10 @@ impl Policy for Provenance {
 impl Combinable for Provenance {
     fn quiet(&self) -> ControlPoints {
         ControlPoints::of(&[ControlPoint::UnopT, ControlPoint::BinopT, ControlPoint::PICastT])
+    }
+
+    fn habits(&self) -> Habits {
+        Habits { colours: true, plain_pointers: !0, ..Habits::default() }
     }
 }
 

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use logos::Logos;
+use rustc_hash::FxHashSet;
 use tagc_grammar::diagnostic::{Diagnostic, Result};
 use tagc_grammar::source::SourceFile;
 use tagc_grammar::span::Span;
@@ -12,7 +13,7 @@ use super::syntax::{Term, TermKind, Type};
 use crate::qualifiers::lattice::{Lattice, Qualifier};
 
 #[derive(Logos, Clone, Copy, PartialEq)]
-#[logos(skip r"[ \t\r\n]+|(#|//)[^\n]*|/\*([^*]|\*+[^*/])*\*+/")]
+#[logos(skip r"[ \t\r\n\f]+|(#|//)[^\n]*|/\*([^*]|\*+[^*/])*\*+/")]
 enum Kind {
     #[regex(r"\$?[A-Za-z_][A-Za-z0-9_']*")]
     Word,
@@ -38,6 +39,7 @@ struct Token<'f> {
 struct Parser<'f> {
     /// The last stands for the end of the file.
     tokens: Vec<Token<'f>>,
+    casts: FxHashSet<usize>,
     next: usize,
     depth: usize,
     lattice: &'f Lattice,
@@ -49,7 +51,7 @@ pub fn parse(file: &SourceFile, lattice: &Lattice) -> Result<Term> {
     let mut tokens = Vec::new();
     for (kind, range) in Kind::lexer(text).spanned() {
         let span = file.span(range.clone());
-        let kind = kind.map_err(|()| Diagnostic::error(span, "this does not belong in a term"))?;
+        let kind = kind.map_err(|()| file.stray(range.start))?;
         let text = match &text[range] {
             "λ" | "\\" => "fun",
             "→" => "->",
@@ -58,9 +60,23 @@ pub fn parse(file: &SourceFile, lattice: &Lattice) -> Result<Term> {
         tokens.push(Token { kind, text, span });
     }
     tokens.push(Token { kind: Kind::End, text: "", span: file.span(text.trim_end().len()..text.trim_end().len()) });
-    let mut parser = Parser { tokens, next: 0, depth: 0, lattice };
+    let mut parser = Parser { casts: casts(&tokens), tokens, next: 0, depth: 0, lattice };
     let term = parser.term()?;
     if parser.peek(0).kind == Kind::End { Ok(term) } else { Err(parser.unexpected("the end of the file")) }
+}
+
+/// Where parentheses open that hold nothing but the words of a type.
+fn casts(tokens: &[Token<'_>]) -> FxHashSet<usize> {
+    let (mut open, mut casts) = (Vec::new(), FxHashSet::default());
+    for (index, token) in tokens.iter().enumerate() {
+        match token.text {
+            "(" => open.push(index),
+            ")" => casts.extend(open.pop()),
+            "ref" | "int" | "->" => {}
+            _ => open.clear(),
+        }
+    }
+    casts
 }
 
 impl<'f> Parser<'f> {
@@ -206,17 +222,8 @@ impl<'f> Parser<'f> {
         Ok(self.since(start, kind))
     }
 
-    /// Whether the parentheses that open here hold nothing but the words of a type.
     fn is_cast(&self) -> bool {
-        let (mut open, mut ahead) = (0, 0);
-        while self.peek(0).text == "(" && ["(", ")", "ref", "int", "->"].contains(&self.peek(ahead).text) {
-            open += i32::from(self.peek(ahead).text == "(") - i32::from(self.peek(ahead).text == ")");
-            ahead += 1;
-            if open == 0 {
-                return true;
-            }
-        }
-        false
+        self.casts.contains(&self.next)
     }
 
     fn qualifier(&mut self) -> Result<Qualifier> {

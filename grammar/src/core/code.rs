@@ -46,9 +46,15 @@ impl Expr {
         }
     }
 
-    /// Whether `test` holds for this expression or one inside it. It does not look into a [`Op::Block`].
-    pub fn any(&self, test: &impl Fn(&Op) -> bool) -> bool {
-        test(&self.op) || self.operands.iter().any(|operand| operand.any(test))
+    /// Whether some operator in it may pass `test`. A large expression is taken to, so that asking at each level of a
+    /// long chain stays linear.
+    pub fn may_have(&self, test: &impl Fn(&Op) -> bool) -> bool {
+        self.search(test, &mut 200)
+    }
+
+    fn search(&self, test: &impl Fn(&Op) -> bool, budget: &mut usize) -> bool {
+        *budget -= 1;
+        *budget == 0 || test(&self.op) || self.operands.iter().any(|operand| operand.search(test, budget))
     }
 }
 

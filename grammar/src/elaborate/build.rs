@@ -89,7 +89,7 @@ pub(crate) fn block(stmts: Vec<Stmt>, span: Span) -> Expr {
 
 /// Whether evaluating `expr` may change what another expression gives.
 pub(super) fn has_effects(expr: &Expr) -> bool {
-    expr.any(&|op| matches!(op, Op::Assign(_) | Op::Store | Op::Call | Op::Primitive(_) | Op::Block(_)))
+    expr.may_have(&|op| matches!(op, Op::Assign(_) | Op::Store | Op::Call | Op::Primitive(_) | Op::Block(_)))
 }
 
 /// The value of an expression that is made of constants alone.

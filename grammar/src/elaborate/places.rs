@@ -69,11 +69,7 @@ impl Elaborator<'_, '_> {
         let span = expr.span;
         match &expr.kind {
             ExprKind::Convert { conversion: Conversion::Load, operand, .. } => self.address(operand),
-            ExprKind::Convert { conversion: Conversion::ToUnion(_), operand, .. } => {
-                let value = self.value(operand)?;
-                let (begin, address) = self.scratch(expr.ty, span);
-                Ok(comma(comma(begin, store(address.clone(), value, span)), address))
-            }
+            ExprKind::Convert { conversion: Conversion::ToUnion(_), operand, .. } => self.spill(operand, expr),
             ExprKind::Conditional { condition, then, otherwise } => {
                 self.choose(condition, Type::POINTER, span, |this| this.address(then), |this| this.address(otherwise))
             }
@@ -85,12 +81,15 @@ impl Elaborator<'_, '_> {
                     .statement_expression(block, |this| Ok(Some(store(address.clone(), this.value(value)?, span))))?;
                 Ok(comma(comma(begin, stmts), address))
             }
-            _ => {
-                let value = self.value(expr)?;
-                let (begin, address) = self.scratch(expr.ty, span);
-                Ok(comma(comma(begin, store(address.clone(), value, span)), address))
-            }
+            _ => self.spill(expr, expr),
         }
+    }
+
+    /// The address of a new object for `whole`, with `value` at its start.
+    fn spill(&mut self, value: &typed::Expr, whole: &typed::Expr) -> Result<Expr> {
+        let value = self.value(value)?;
+        let (begin, address) = self.scratch(whole.ty, whole.span);
+        Ok(comma(comma(begin, store(address.clone(), value, whole.span)), address))
     }
 
     /// An unnamed object that lives to the end of the block: an expression that begins it, and its address.

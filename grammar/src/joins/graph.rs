@@ -92,7 +92,7 @@ impl Graph {
 }
 
 impl Neighbours {
-    fn new(nodes: usize, edges: impl ExactSizeIterator<Item = (Node, Node)> + Clone) -> Self {
+    pub fn new(nodes: usize, edges: impl ExactSizeIterator<Item = (Node, Node)> + Clone) -> Self {
         let (mut starts, mut ends) = (vec![0; nodes + 1], vec![EXIT; edges.len()]);
         edges.clone().for_each(|(from, _)| starts[from] += 1);
         for node in 0..nodes {
@@ -274,7 +274,7 @@ impl Builder {
     }
 
     fn choice(&mut self, split: Split, condition: &Expr, ways: [&Expr; 2]) {
-        let is_plain = |way: &&Expr| !way.any(&|op| matches!(op, Op::Call | Op::Primitive(_) | Op::Block(_)));
+        let is_plain = |way: &&Expr| !way.may_have(&|op| matches!(op, Op::Call | Op::Primitive(_) | Op::Block(_)));
         if ways.iter().all(is_plain) {
             return [condition, ways[0], ways[1]].into_iter().for_each(|part| self.expression(part));
         }

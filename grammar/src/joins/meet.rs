@@ -1,28 +1,24 @@
 //! Finds where the ways of each branch meet, from the post-dominators of a graph.
 
-use petgraph::algo::dominators::{Dominators, simple_fast};
-use petgraph::graph::{DiGraph, NodeIndex};
-
+use super::dominators;
 use super::graph::{EXIT, Fork, Graph, Neighbours, Node, Slot, Split};
 
 /// Each split that needs rewriting, with its join point if it has one.
 pub(super) fn places(graph: &Graph) -> Vec<(Split, Option<Slot>)> {
     let predecessors = graph.predecessors();
     let (ends, exposed) = (ends(graph, &predecessors), exposed(graph, &predecessors));
-    let mut reversed = DiGraph::<(), ()>::with_capacity(graph.len(), graph.edges.len());
-    let mut loses_a_way = vec![false; graph.len()];
-    for _ in 0..graph.len() {
-        reversed.add_node(());
-    }
+    let (mut kept, mut loses_a_way) = (Vec::with_capacity(graph.edges.len()), vec![false; graph.len()]);
     let last = (0..graph.len()).filter(|&node| node != EXIT && ends[node] == node).map(|node| (node, EXIT));
     for (from, to) in graph.edges.iter().copied().chain(last) {
         if to == EXIT || ends[from] == ends[to] {
-            reversed.add_edge(NodeIndex::new(to), NodeIndex::new(from), ());
+            kept.push((from, to));
         } else {
             loses_a_way[from] = true;
         }
     }
-    let dominators = simple_fast(&reversed, NodeIndex::new(EXIT));
+    let backwards = Neighbours::new(graph.len(), kept.iter().map(|&(from, to)| (to, from)));
+    let dominators =
+        dominators::immediate(graph.len(), EXIT, &backwards, &Neighbours::new(graph.len(), kept.into_iter()));
     let place = |Fork { split, nodes }: &Fork| {
         let mut onward = onward(&dominators, nodes.start).peekable();
         // Where no way returns, as in `if (s) { a(); exit(0); } else { b(); exit(1); }`, none is the normal one.
@@ -42,8 +38,8 @@ pub(super) fn places(graph: &Graph) -> Vec<(Split, Option<Slot>)> {
 }
 
 /// The nodes that all ways from `node` pass, the nearest first.
-fn onward(dominators: &Dominators<NodeIndex>, node: Node) -> impl Iterator<Item = Node> {
-    dominators.strict_dominators(NodeIndex::new(node)).into_iter().flatten().map(NodeIndex::index)
+fn onward(dominators: &[Option<Node>], node: Node) -> impl Iterator<Item = Node> {
+    std::iter::successors(dominators[node], |&node| dominators[node])
 }
 
 /// By node: the end that it leads to. That is the exit if it can. Code that cannot return ends at the last node in the

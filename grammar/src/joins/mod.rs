@@ -4,6 +4,7 @@
 //! as in `if (bad) exit(1);`, does not count. A call that may `longjmp` has a way out besides its return.
 
 mod calls;
+mod dominators;
 mod graph;
 mod insert;
 mod meet;

@@ -6,6 +6,7 @@ use logos::{Lexer, Logos};
 
 use super::token::{Kind, Spellings, Token};
 use crate::diagnostic::{Diagnostic, Result};
+use crate::source;
 use crate::source::SourceFile;
 
 /// The tokens of a file. The last one, and no other, is [`Kind::End`].
@@ -182,19 +183,5 @@ pub(crate) fn stray(token: &Token, spellings: &Spellings) -> Diagnostic {
         let what = if quote == b'"' { "string" } else { "character constant" };
         return error(format!("this {what} has no closing `{}` on its line", char::from(quote)));
     }
-    let Some((c, _)) = first_character(text) else {
-        let byte = text.first().copied().unwrap_or(0);
-        return error(format!("stray byte 0x{byte:02X} in the code")).note("names must be written in UTF-8");
-    };
-    let (name, cure) = match c {
-        '\u{2018}' | '\u{2019}' => ("curly quote", "write a straight `'` instead"),
-        '\u{201C}'..='\u{201E}' => ("curly quote", "write a straight `\"` instead"),
-        '\u{A0}' | '\u{2007}' | '\u{202F}' => ("no-break space", "write an ordinary space instead"),
-        '\u{2000}'..='\u{200A}' | '\u{3000}' => ("typographic space", "write an ordinary space instead"),
-        '\u{200B}'..='\u{200F}' | '\u{2060}' | '\u{FEFF}' => ("invisible character", "delete it"),
-        '\u{2010}'..='\u{2015}' | '\u{2212}' => ("typographic dash", "write `-` instead"),
-        _ if c.is_ascii_graphic() => return error(format!("stray `{c}` in the code")),
-        _ => return error(format!("stray character U+{:04X} in the code", u32::from(c))),
-    };
-    error(format!("stray {name} (U+{:04X}) in the code", u32::from(c))).note(cure)
+    source::stray(token.span, first_character(text).map(|(c, _)| c).ok_or(text.first().copied().unwrap_or(0)))
 }

@@ -39,7 +39,7 @@ const MAX_WORK: usize = 100_000_000;
 pub type HeaderLookup = fn(&str) -> Option<&'static str>;
 
 /// What the command line says about preprocessing. The units of the C library see none of it.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Options {
     /// `-I`
     pub include_dirs: Vec<PathBuf>,
@@ -53,6 +53,8 @@ pub enum MacroOption {
     Define(String),
     /// `-U`
     Undefine(String),
+    /// `-include`: a header that is read before each file, after all the definitions.
+    Include(String),
 }
 
 type Macros = SymbolMap<Rc<Macro>>;
@@ -96,7 +98,11 @@ impl Preprocessor {
         let is_preprocessed = path.extension().is_some_and(|extension| extension == "i");
         let macros = if is_library || is_preprocessed { self.predefined(sources)? } else { self.configured(sources)? };
         let origin = if is_library { Origin::Library } else { Origin::on_disk(path, 0) };
+        let forced = if is_library || is_preprocessed { None } else { self.forced(sources)? };
         let mut run = Run::new(self, sources, macros, id, origin)?;
+        if let Some(file) = forced {
+            run.includers.push(std::mem::replace(&mut run.frame, Frame::new(file, Origin::on_disk(Path::new(""), 0))));
+        }
         run.read_to_end().map_err(|error| run.at_users_include(error))?;
         Ok(run.output)
     }
@@ -124,11 +130,31 @@ impl Preprocessor {
                     format!("#define {name} {body}")
                 }
                 MacroOption::Undefine(name) => format!("#undef {name}"),
+                MacroOption::Include(_) => continue,
             };
             let id = sources.add("<command line>", line.replace(['\n', '\r'], " ").into_bytes(), false)?;
             macros = self.definitions(sources, macros, id)?;
         }
         Ok(self.configured.insert(macros).clone())
+    }
+
+    /// A file that includes the headers of `-include`, if there are any.
+    fn forced(&mut self, sources: &mut SourceMap) -> Result<Option<Rc<LexedFile>>> {
+        let mut text = String::new();
+        for option in &self.macro_options {
+            match option {
+                MacroOption::Include(name) if name.contains(['"', '\n', '\r']) => {
+                    return Err(Diagnostic::error(Span::default(), format!("no header can be named `{name}`")));
+                }
+                MacroOption::Include(name) => text += &format!("#include \"{name}\"\n"),
+                _ => {}
+            }
+        }
+        if text.is_empty() {
+            return Ok(None);
+        }
+        let id = sources.add("<command line>", text.into_bytes(), false)?;
+        LexedFile::new(id, sources, &mut self.spellings).map(Some)
     }
 
     /// The macros after a file of definitions.

@@ -1,6 +1,7 @@
 //! The text of all the files of a program, and the way from a [`Span`] back to a file, line and column.
 
 mod decode;
+mod stray;
 #[cfg(test)]
 mod tests;
 
@@ -10,6 +11,7 @@ use std::path::Path;
 use std::sync::OnceLock;
 
 pub use decode::decode;
+pub(crate) use stray::stray;
 
 use crate::diagnostic::{Diagnostic, Result};
 use crate::span::Span;
@@ -76,6 +78,14 @@ pub fn read(path: &Path) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
+fn read_or_explain(path: &Path) -> Result<Vec<u8>> {
+    read(path).map_err(|error| {
+        let reason = error.to_string();
+        let reason = reason.split(" (os error").next().unwrap_or_default();
+        Diagnostic::error(Span::default(), format!("cannot read `{}`: {reason}", path.display()))
+    })
+}
+
 impl SourceMap {
     pub fn new() -> Self {
         Self::default()
@@ -96,13 +106,14 @@ impl SourceMap {
 
     /// Reads and adds one of the user's files.
     pub fn load(&mut self, path: &Path) -> Result<FileId> {
-        let name = path.to_string_lossy();
-        let bytes = read(path).map_err(|error| {
-            let reason = error.to_string();
-            let reason = reason.split(" (os error").next().unwrap_or_default();
-            Diagnostic::error(Span::default(), format!("cannot read `{name}`: {reason}"))
-        })?;
-        self.add(&name, bytes, false)
+        self.add(&path.to_string_lossy(), read_or_explain(path)?, false)
+    }
+
+    /// Like [`Self::load`], for a format that must be UTF-8. Other bytes are read as Windows-1252, which has Latin-1's
+    /// letters, and a form feed as a space.
+    pub fn load_text(&mut self, path: &Path) -> Result<FileId> {
+        let text = decode::as_utf8(&decode(read_or_explain(path)?.into()));
+        self.add(&path.to_string_lossy(), text.into_bytes(), false)
     }
 
     pub fn file(&self, id: FileId) -> &SourceFile {
@@ -185,6 +196,28 @@ impl SourceFile {
     pub fn span(&self, range: std::ops::Range<usize>) -> Span {
         let offset = |index: usize| self.start + index.min(self.text.len()) as u32;
         Span { start: offset(range.start), end: offset(range.end) }
+    }
+
+    /// The error for the character at this index of [`Self::text`], which no token starts with.
+    pub fn stray(&self, index: usize) -> Diagnostic {
+        let rest = &self.text[index.min(self.text.len())..];
+        if rest.starts_with(b"/*") {
+            return Diagnostic::error(self.span(index..index + 2), "this comment has no end");
+        }
+        let found = rest[..rest.len().min(4)].utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next());
+        let span = self.span(index..index + found.map_or(1, char::len_utf8));
+        stray(span, found.ok_or(rest.first().copied().unwrap_or(0)))
+    }
+
+    /// Adds to another parser's `error` in this file a note on the first curly quote or the like on its line.
+    pub fn with_lookalike(&self, error: Diagnostic) -> Diagnostic {
+        let start = self.line_starts()[self.line_index(error.span.start)] as usize;
+        let line = self.text[start..].split(|&byte| byte == b'\n').next().unwrap_or_default();
+        let mut chars = str::from_utf8(line).unwrap_or_default().char_indices();
+        match chars.find_map(|(at, c)| Some((start + at..start + at + c.len_utf8(), stray::lookalike(c)?))) {
+            Some((range, (name, cure))) => error.note_at(self.span(range), format!("{name}: {cure}")),
+            None => error,
+        }
     }
 
     /// The offset just after the last byte.

@@ -4,6 +4,8 @@ use super::{FloatKind, IntKind, Length, Qualifiers, RecordId, RecordKind, Signat
 
 /// Parameter lists nested deeper than this are left out, which keeps a message short whatever the type.
 const MAX_NESTING: u32 = 3;
+/// So are those after this many.
+const MAX_LISTS: u32 = 32;
 
 impl Types {
     /// For example `const char *(*)[3]`.
@@ -13,7 +15,7 @@ impl Types {
 
     /// For example `int (*name)(void)`.
     pub fn declaration(&self, ty: TypeId, name: &str) -> String {
-        self.spell(ty, name.to_owned(), 0)
+        self.spell(ty, name.to_owned(), 0, &mut 0)
     }
 
     pub fn record_name(&self, id: RecordId) -> String {
@@ -26,7 +28,7 @@ impl Types {
         }
     }
 
-    fn spell(&self, mut ty: TypeId, mut inner: String, nesting: u32) -> String {
+    fn spell(&self, mut ty: TypeId, mut inner: String, nesting: u32, lists: &mut u32) -> String {
         let base = loop {
             match self.kind(ty) {
                 &TypeKind::Pointer(target) => {
@@ -45,7 +47,7 @@ impl Types {
                     ty = element;
                 }
                 TypeKind::Function(signature) => {
-                    inner += &format!("({})", self.parameter_list(signature, nesting));
+                    inner += &format!("({})", self.parameter_list(signature, nesting, lists));
                     ty = signature.result;
                 }
                 TypeKind::Void => break "void".to_owned(),
@@ -65,12 +67,13 @@ impl Types {
         format!("{}{base}{gap}{inner}", words(self.qualifiers(ty)))
     }
 
-    fn parameter_list(&self, signature: &Signature, nesting: u32) -> String {
-        if nesting >= MAX_NESTING {
+    fn parameter_list(&self, signature: &Signature, nesting: u32, lists: &mut u32) -> String {
+        *lists += 1;
+        if nesting >= MAX_NESTING || *lists > MAX_LISTS {
             return "…".to_owned();
         }
         let mut parts: Vec<_> =
-            signature.parameters.iter().map(|&ty| self.spell(ty, String::new(), nesting + 1)).collect();
+            signature.parameters.iter().map(|&ty| self.spell(ty, String::new(), nesting + 1, lists)).collect();
         parts.extend(signature.variadic.as_ref().map(|qualifiers| words(qualifiers) + "..."));
         if parts.is_empty() && signature.prototype { "void".to_owned() } else { parts.join(", ") }
     }

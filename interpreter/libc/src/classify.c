@@ -1,6 +1,6 @@
-// provides: __tagc_fpclassifyf __tagc_fpclassify __tagc_fpclassifyl __tagc_signbit __tagc_fcompare isnanf isinff
+// provides: __tagc_fpclassifyf __tagc_fpclassify __tagc_fpclassifyl __tagc_signbit isnanf isinff
 // provides: finitef isnan isinf finite isnanl isinfl finitel
-// Classifying and comparing floating-point values, for the built-in functions behind the macros of <math.h>.
+// Classifying floating-point values, for the built-in functions behind the macros of <math.h>.
 #include <float.h>
 
 // The values of FP_NAN, FP_INFINITE, FP_ZERO, FP_SUBNORMAL and FP_NORMAL, in that order.
@@ -16,7 +16,6 @@ long double __host_copysignl(long double x, long double y);
 
 int __tagc_signbit(long double x) { return __host_copysignl(1, x) < 0; }
 
-int __tagc_fcompare(long double x, long double y) { return x < y ? -1 : x > y ? 1 : x == y ? 0 : 2; }
 
 // The function forms, which programs call when they lack <math.h>.
 #define PREDICATES(suffix, type, max)                          \

@@ -70,13 +70,14 @@ pub(super) struct Three<R = Reg> {
     pub right: R,
 }
 
-/// An access at `base + offset`. Unless `scale` is 0, a constant index with that scale is part of the offset.
+/// An access at `base + offset`. Unless `scale` is 0, the constant `index` with that scale is part of the offset.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct At {
     pub value: Reg,
     pub base: Reg,
     pub offset: i32,
-    pub scale: i32,
+    pub scale: i16,
+    pub index: i16,
 }
 
 /// An access at `base + index * scale + offset`.

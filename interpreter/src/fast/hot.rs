@@ -50,8 +50,8 @@ impl Address for At {
     fn resolve<P: Policy>(self, cursor: &mut Cursor<'_, '_, '_, P>) -> Run<(Pointer<P::Value>, Reg)> {
         let (mut pointer, monitor) = (cursor.window.pointer(self.base), &mut cursor.engine.machine.monitor);
         if self.scale != 0 {
-            let index = monitor.const_t();
-            pointer.tag = monitor.binop_t(BinaryOp::Offset { scale: self.scale.into() }, pointer.tag, index)?;
+            let (op, index) = (BinaryOp::Offset { scale: self.scale.into() }, (self.index as u64, monitor.const_t()));
+            pointer.tag = monitor.binop_on(op, (pointer.address, pointer.tag), index)?;
         }
         Ok((pointer.plus(self.offset as u64), self.value))
     }
@@ -60,13 +60,10 @@ impl Address for At {
 impl Address for Indexed {
     #[inline(always)]
     fn resolve<P: Policy>(self, cursor: &mut Cursor<'_, '_, '_, P>) -> Run<(Pointer<P::Value>, Reg)> {
-        let (base, (index, index_tag)) = (cursor.window.pointer(self.base), cursor.window.get(self.index));
-        let tag = cursor.engine.machine.monitor.binop_t(
-            BinaryOp::Offset { scale: self.scale.into() },
-            base.tag,
-            index_tag,
-        )?;
-        let distance = index.wrapping_mul(self.scale as u64).wrapping_add(self.offset as u64);
+        let (base, index) = (cursor.window.pointer(self.base), cursor.window.get(self.index));
+        let op = BinaryOp::Offset { scale: self.scale.into() };
+        let tag = cursor.engine.machine.monitor.binop_on(op, (base.address, base.tag), index)?;
+        let distance = index.0.wrapping_mul(self.scale as u64).wrapping_add(self.offset as u64);
         Ok((Pointer { tag, ..base }.plus(distance), self.value))
     }
 }

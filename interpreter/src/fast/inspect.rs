@@ -1,6 +1,6 @@
 //! Looks over all activations, for reports and for the policies that ask what is still reachable.
 
-use tagc_grammar::core::FunctionId;
+use tagc_grammar::core::{Expr, FunctionId, Op, Type};
 use tagc_grammar::span::Span;
 
 use super::bytecode::width;
@@ -26,7 +26,16 @@ impl<P: Policy> Engine<'_, '_, P> {
     }
 
     pub(super) fn explain(&self, halt: Halt, registers: &mut RegisterFile<P::Value>) -> Ending {
-        self.machine.explain(halt, &self.locals(registers), &self.stack(self.activations().map(|(next, _)| next)))
+        let mut stack = self.stack(self.activations().map(|(next, _)| next));
+        // A load or store that computes its own address has the position of the access, not that of the sum.
+        if let Some((_, ControlPoint::BinopT)) = halt.culprit()
+            && let Some(access @ Expr { op: Op::Load | Op::Store, .. }) = self.note(self.next).expr
+            && matches!(access.ty, Type::Scalar(scalar) if scalar.size() <= 8)
+        {
+            let mut addresses = std::iter::successors(Some(access), |expr| expr.operands.first());
+            stack[0].1 = addresses.find(|expr| matches!(expr.op, Op::Binary(_))).unwrap_or(access).span;
+        }
+        self.machine.explain(halt, &self.locals(registers), &stack)
     }
 
     /// Tells the world of the violations that the instruction at the mark went on after.
@@ -34,20 +43,18 @@ impl<P: Policy> Engine<'_, '_, P> {
         for halt in std::mem::take(&mut self.machine.monitor.forgiven) {
             // CallerRetT is asked once the caller is running again.
             let mark = self.mark.filter(|_| !matches!(halt.culprit(), Some((_, ControlPoint::CallerRetT))));
-            let Some(mark) = mark else {
-                let returned_to = self.mark.and_then(|mark| mark.caller).map_or(self.next, |caller| caller.next);
-                let callers = self.callers.iter().rev().map(|caller| caller.next);
-                let stack = self.stack([returned_to].into_iter().chain(callers));
-                if self.machine.is_news(&halt, self.site(returned_to)) {
-                    world.violation(self.machine.explain(halt, &self.locals(registers), &stack));
+            let (next, site, callers) = match mark {
+                Some(mark) => {
+                    (mark.next, mark.site, &self.callers[..self.callers.len().min(mark.depth.saturating_sub(1))])
                 }
-                continue;
+                None => {
+                    let next = self.mark.and_then(|mark| mark.caller).map_or(self.next, |caller| caller.next);
+                    (next, self.site(next), &self.callers[..])
+                }
             };
-            if self.machine.is_news(&halt, mark.site) {
-                let outer = self.callers.iter().take(mark.depth.saturating_sub(1)).rev().copied();
-                let stack = self.stack(
-                    [mark.next].into_iter().chain(mark.caller.into_iter().chain(outer).map(|caller| caller.next)),
-                );
+            if self.machine.is_news(&halt, site) {
+                let callers = mark.and_then(|mark| mark.caller).into_iter().chain(callers.iter().rev().copied());
+                let stack = self.stack([next].into_iter().chain(callers.map(|caller| caller.next)));
                 world.violation(self.machine.explain(halt, &self.locals(registers), &stack));
             }
         }

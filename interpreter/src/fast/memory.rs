@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use tagc_grammar::core::{DATA_BASE, PAGE_SIZE};
 
-use crate::machine::Memory;
+use crate::machine::{Memory, pieces};
 use crate::policy::Policy;
 
 const PAGE: usize = PAGE_SIZE as usize;
@@ -37,17 +37,6 @@ pub(super) struct Page<T> {
 #[inline(always)]
 fn split(address: u64) -> (usize, usize) {
     (((address / PAGE_SIZE) as usize).wrapping_sub((DATA_BASE / PAGE_SIZE) as usize), address as usize % PAGE)
-}
-
-/// The pages that a range touches, each with the part of it that is touched.
-#[inline]
-fn pieces(mut address: u64, mut size: u64) -> impl Iterator<Item = (usize, Range<usize>)> {
-    std::iter::from_fn(move || {
-        let (page, offset) = split(address);
-        let length = size.min((PAGE - offset) as u64);
-        (address, size) = (address.wrapping_add(length), size - length);
-        (length > 0).then_some((page, offset..offset + length as usize))
-    })
 }
 
 impl<T: Copy + Eq> Page<T> {
@@ -234,7 +223,7 @@ impl<P: Policy> Memory<P> for FlatMemory<P> {
 
     fn set_cells(&mut self, mut address: u64, mut bytes: &[u8], value: P::Value, locations: &[P::Location]) {
         for alike in locations.chunk_by(|left, right| left == right) {
-            for (_, range) in pieces(address, alike.len() as u64) {
+            for (_, range) in pieces::<PAGE>(address, alike.len() as u64) {
                 let (now, later) = bytes.split_at(range.len());
                 self.write(address, now, value, alike[0]);
                 (address, bytes) = (address + now.len() as u64, later);
@@ -253,8 +242,9 @@ impl<P: Policy> Memory<P> for FlatMemory<P> {
         (length, value, location)
     }
 
-    fn is_blank(&self, address: u64) -> bool {
-        self.pages[split(address).0].is_none()
+    fn zeros(&self, address: u64) -> u64 {
+        let (page, offset) = split(address);
+        if self.pages[page].is_none() { (PAGE - offset) as u64 } else { 0 }
     }
 
     #[inline]
@@ -276,7 +266,7 @@ impl<P: Policy> Memory<P> for FlatMemory<P> {
 
     #[inline]
     fn reset(&mut self, address: u64, size: u64, value: P::Value, location: P::Location) {
-        for (index, range) in pieces(address, size) {
+        for (index, range) in pieces::<PAGE>(address, size) {
             if range.len() == PAGE {
                 (self.pages[index], self.blanks[index]) = (None, (value, location));
             } else {
@@ -289,7 +279,7 @@ impl<P: Policy> Memory<P> for FlatMemory<P> {
 
     #[inline]
     fn relocate(&mut self, address: u64, size: u64, location: P::Location) {
-        for (index, range) in pieces(address, size) {
+        for (index, range) in pieces::<PAGE>(address, size) {
             if range.len() == PAGE && self.pages[index].is_none() {
                 self.blanks[index].1 = location;
             } else {

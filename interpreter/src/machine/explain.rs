@@ -2,6 +2,7 @@
 
 use tagc_grammar::core::{FunctionId, ObjectKind, PAGE_SIZE, Program};
 use tagc_grammar::span::Span;
+use tagc_grammar::wording::count;
 
 use super::halt::Cause;
 use super::{Access, Fault, Halt, Limit, Machine, Memory, Object, Origin, RuleCall, STACK_SIZE, Use};
@@ -94,6 +95,9 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
 
 fn word(program: &Program, halt: Halt, stack: &[(FunctionId, Span)], scene: &dyn Fn(Access) -> Scene) -> Ending {
     let (mut notes, mut elsewhere) = (Vec::new(), None);
+    // A halt has one access at most, and its scene takes a pass over all objects.
+    let found = std::cell::OnceCell::new();
+    let scene = |access| found.get_or_init(|| scene(access));
     let (why, message, access) = match *halt.0 {
         Cause::Exit(status) => return Ending::Exit(status),
         Cause::Failstop { stop, rule, access } => {
@@ -106,7 +110,7 @@ fn word(program: &Program, halt: Halt, stack: &[(FunctionId, Span)], scene: &dyn
                 (StopKind::Broken, _) => (Why::BrokenPolicy, stop.message, None),
                 (StopKind::Violation, _) => (failstop, stop.message, access),
                 (StopKind::WrongObject, Some(access)) => {
-                    (failstop, wrong_object(program, access, &scene(access)), Some(access))
+                    (failstop, wrong_object(program, access, scene(access)), Some(access))
                 }
                 (StopKind::WrongObject, None) => (failstop, "use of a pointer outside its object".to_owned(), None),
             }
@@ -126,7 +130,7 @@ fn word(program: &Program, halt: Halt, stack: &[(FunctionId, Span)], scene: &dyn
         }
     };
     if let Some(access) = access {
-        notes.splice(0..0, histories(program, &scene(access)));
+        notes.splice(0..0, histories(program, scene(access)));
     }
     let span = stack.iter().find(|(id, _)| !program.function(*id).library).map_or_else(Span::default, |frame| frame.1);
     let span = elsewhere.unwrap_or(span);
@@ -256,8 +260,4 @@ fn attempt(access: Access) -> String {
 
 fn through_null(access: Access) -> String {
     format!("{} through a null pointer", action(access))
-}
-
-fn count(number: u64, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

@@ -1,5 +1,9 @@
 //! What the machine asks of an engine's memory.
 
+use std::ops::Range;
+
+use tagc_grammar::core::DATA_BASE;
+
 use super::Log;
 use crate::policy::Policy;
 
@@ -29,10 +33,8 @@ pub(crate) trait Memory<P: Policy>: Default {
     /// tags and lie in one page.
     fn run(&self, address: u64, most: u64) -> (usize, P::Value, P::Location);
 
-    /// Whether a run from here is known to hold only zeros.
-    fn is_blank(&self, _address: u64) -> bool {
-        false
-    }
+    /// How many bytes from `address` on are known to be zeros. It may be too few.
+    fn zeros(&self, address: u64) -> u64;
 
     /// Appends the bytes of a run.
     fn read(&self, address: u64, length: usize, into: &mut Vec<u8>);
@@ -45,4 +47,16 @@ pub(crate) trait Memory<P: Policy>: Default {
 
     /// Changes the location tags of a range, and nothing else.
     fn relocate(&mut self, address: u64, size: u64, location: P::Location);
+}
+
+/// The units of `UNIT` bytes, counted from [`DATA_BASE`], that a range touches, each with the part that is touched.
+#[inline]
+pub(crate) fn pieces<const UNIT: usize>(address: u64, size: u64) -> impl Iterator<Item = (usize, Range<usize>)> {
+    let (mut at, mut left) = (address.wrapping_sub(DATA_BASE), size);
+    std::iter::from_fn(move || {
+        let (unit, offset) = ((at / UNIT as u64) as usize, at as usize % UNIT);
+        let length = left.min((UNIT - offset) as u64);
+        (at, left) = (at.wrapping_add(length), left - length);
+        (length > 0).then_some((unit, offset..offset + length as usize))
+    })
 }

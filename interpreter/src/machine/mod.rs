@@ -24,7 +24,7 @@ pub use halt::Halt;
 pub(crate) use halt::{Access, Fault, Limit, Run, Use};
 pub use history::{Object, Origin};
 pub use memory::Cell;
-pub(crate) use memory::Memory;
+pub(crate) use memory::{Memory, pieces};
 pub use monitor::RuleCall;
 pub(crate) use monitor::{Log, Monitor};
 pub use outside::World;

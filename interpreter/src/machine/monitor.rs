@@ -176,8 +176,10 @@ impl<P: Policy, G: Log> Monitor<P, G> {
     /// BinopT, for operands whose bits are at hand.
     #[inline(always)]
     pub fn binop_on(&mut self, op: BinaryOp, left: (u64, P::Value), right: (u64, P::Value)) -> Run<P::Value> {
-        if matches!(op, BinaryOp::And | BinaryOp::Or | BinaryOp::Shl | BinaryOp::Shr | BinaryOp::Offset { .. }) {
-            self.policy.operands(left.0, right.0);
+        match op {
+            BinaryOp::And | BinaryOp::Or | BinaryOp::Shl | BinaryOp::Shr => self.policy.operands(left.0, right.0),
+            BinaryOp::Offset { .. } => self.policy.operands(0, right.0),
+            _ => {}
         }
         self.binop_t(op, left.1, right.1)
     }

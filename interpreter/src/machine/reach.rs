@@ -51,10 +51,11 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
         let (mut done, mut word, mut bytes) = (0, 0u64, Vec::new());
         while done < object.size {
             let address = object.start.address + done;
-            let (length, ..) = self.memory.run(address, object.size - done);
+            let (zeros, left) = (self.memory.zeros(address), object.size - done);
+            let length = if zeros > 0 { zeros.min(left) as usize } else { self.memory.run(address, left).0 };
             bytes.clear();
             // Of a run of zeros only the first few can finish a pointer.
-            self.memory.read(address, if self.memory.is_blank(address) { length.min(8) } else { length }, &mut bytes);
+            self.memory.read(address, if zeros > 0 { length.min(8) } else { length }, &mut bytes);
             for (at, &byte) in (done..).zip(&bytes) {
                 word = word >> 8 | u64::from(byte) << 56;
                 if at >= 7 {

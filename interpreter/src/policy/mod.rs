@@ -346,8 +346,8 @@ pub trait Policy {
     /// - CoalesceT, LoadT, StoreT: the address and the size of the whole access.
     /// - FieldT: the address of the member, and 0.
     /// - CastT: the low bits of the result, and its size.
-    /// - BinopT for `&`, `|`, the shifts and `Offset`, unless it is harmless: the low bits of the operands. They are 0
-    ///   for an `Offset` of the machine's own.
+    /// - BinopT for `&`, `|`, and the shifts, unless it is harmless: the low bits of the operands.
+    /// - BinopT for `Offset`, likewise: 0 and the index, which is 0 for an `Offset` of the machine's own.
     #[doc(hidden)]
     #[inline(always)]
     fn operands(&mut self, first: u64, second: u64) {}

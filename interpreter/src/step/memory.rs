@@ -1,11 +1,10 @@
 //! The step engine's memory: a persistent array of cells, where every byte stands alone.
 
-use std::ops::Range;
 use std::rc::Rc;
 
 use tagc_grammar::core::DATA_BASE;
 
-use crate::machine::{Cell, Memory, RuleCall};
+use crate::machine::{Cell, Memory, RuleCall, pieces};
 use crate::policy::Policy;
 
 /// A write after a clone copies this many cells.
@@ -47,18 +46,6 @@ impl<C: Copy> Sheet<C> {
     }
 }
 
-/// The sheets that a range touches, each with the part of it that is touched.
-#[inline]
-fn pieces(address: u64, size: u64) -> impl Iterator<Item = (usize, Range<usize>)> {
-    let (mut at, mut left) = (address.wrapping_sub(DATA_BASE), size);
-    std::iter::from_fn(move || {
-        let (sheet, offset) = ((at / SHEET as u64) as usize, at as usize % SHEET);
-        let length = left.min((SHEET - offset) as u64);
-        (at, left) = (at.wrapping_add(length), left - length);
-        (length > 0).then_some((sheet, offset..offset + length as usize))
-    })
-}
-
 impl<P: Policy> PersistentMemory<P> {
     #[inline]
     pub fn cell(&self, address: u64) -> CellOf<P> {
@@ -79,7 +66,7 @@ impl<P: Policy> PersistentMemory<P> {
     #[inline]
     fn set(&mut self, address: u64, size: usize, cell: impl Fn(usize) -> CellOf<P>) {
         let mut index = 0;
-        for (sheet, range) in pieces(address, size as u64) {
+        for (sheet, range) in pieces::<SHEET>(address, size as u64) {
             for place in &mut self.sheet_mut(sheet).cells()[range] {
                 *place = cell(index);
                 index += 1;
@@ -108,7 +95,7 @@ impl<P: Policy> Memory<P> for PersistentMemory<P> {
     #[inline]
     fn cells(&self, address: u64, bytes: &mut [u8], values: &mut [P::Value], locations: &mut [P::Location]) {
         let mut index = 0;
-        for (sheet, range) in pieces(address, bytes.len() as u64) {
+        for (sheet, range) in pieces::<SHEET>(address, bytes.len() as u64) {
             let sheet = self.sheet(sheet);
             for cell in range.map(|offset| sheet.map(|sheet| sheet.get(offset)).unwrap_or_default()) {
                 (bytes[index], values[index], locations[index]) = (cell.byte, cell.value, cell.location);
@@ -127,6 +114,11 @@ impl<P: Policy> Memory<P> for PersistentMemory<P> {
         (1, cell.value, cell.location)
     }
 
+    fn zeros(&self, address: u64) -> u64 {
+        let at = address.wrapping_sub(DATA_BASE) as usize;
+        if let Some(Sheet::Blank(_)) = self.sheet(at / SHEET) { (SHEET - at % SHEET) as u64 } else { 0 }
+    }
+
     fn read(&self, address: u64, length: usize, into: &mut Vec<u8>) {
         into.extend((address..).take(length).map(|address| self.cell(address).byte));
     }
@@ -137,7 +129,7 @@ impl<P: Policy> Memory<P> for PersistentMemory<P> {
 
     fn reset(&mut self, address: u64, size: u64, value: P::Value, location: P::Location) {
         let cell = Cell { byte: 0, value, location };
-        for (sheet, range) in pieces(address, size) {
+        for (sheet, range) in pieces::<SHEET>(address, size) {
             match self.sheet_mut(sheet) {
                 sheet if range.len() == SHEET => *sheet = Sheet::Blank(cell),
                 sheet => sheet.cells()[range].fill(cell),
@@ -146,7 +138,7 @@ impl<P: Policy> Memory<P> for PersistentMemory<P> {
     }
 
     fn relocate(&mut self, address: u64, size: u64, location: P::Location) {
-        for (sheet, range) in pieces(address, size) {
+        for (sheet, range) in pieces::<SHEET>(address, size) {
             match self.sheet_mut(sheet) {
                 Sheet::Blank(cell) if range.len() == SHEET => cell.location = location,
                 sheet => sheet.cells()[range].iter_mut().for_each(|cell| cell.location = location),

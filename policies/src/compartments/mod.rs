@@ -15,6 +15,7 @@ use tagc_interpreter::policy::{
 };
 
 use crate::Combinable;
+use crate::together::Habits;
 pub use layout::{Code, Compartment, CompartmentId, FunctionRights, GlobalRights, Layout};
 use tags::{Holder, Rights};
 use wording::Origins;
@@ -206,5 +207,9 @@ impl Policy for Compartments {
 impl Combinable for Compartments {
     fn quiet(&self) -> ControlPoints {
         ControlPoints::of(&[ControlPoint::UnopT, ControlPoint::BinopT])
+    }
+
+    fn habits(&self) -> Habits {
+        Habits { colours: true, owner: Holder::OWNER, plain_pointers: !0, ..Habits::default() }
     }
 }

@@ -16,6 +16,8 @@ const _: () = assert!(MOST_COMPARTMENTS < (SHARED >> ORIGIN_BITS) as usize);
 
 impl Holder {
     pub(super) const NOBODY: Self = Self(0);
+    /// The bits that hold an owner, and how far they are above those of that owner's packed [`Rights`].
+    pub(super) const OWNER: (u32, u32) = (!0 << ORIGIN_BITS, 1 << ORIGIN_BITS);
     /// Stands for any origin that has no number, or too high a one.
     pub(super) const UNKNOWN: Origin = (1 << ORIGIN_BITS) - 1;
 
@@ -83,10 +85,10 @@ impl Word for Holder {
 
 impl Word for Rights {
     fn pack(self) -> u32 {
-        u32::from(self.compartment) | u32::from(self.sharing) << 16 | u32::from(self.resizing) << 17
+        u32::from(self.compartment) << ORIGIN_BITS | u32::from(self.sharing) << 1 | u32::from(self.resizing)
     }
 
     fn unpack(word: u32) -> Self {
-        Self { compartment: word as u16, sharing: word >> 16 & 1 != 0, resizing: word >> 17 != 0 }
+        Self { compartment: (word >> ORIGIN_BITS) as u16, sharing: word & 2 != 0, resizing: word & 1 != 0 }
     }
 }

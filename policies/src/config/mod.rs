@@ -57,7 +57,7 @@ impl Table {
         })?;
         let table = DeTable::parse(text).map_err(|error| {
             let message = format!("the configuration is not valid TOML: {}", error.message());
-            Diagnostic::error(file.span(error.span().unwrap_or_default()), message)
+            file.with_lookalike(Diagnostic::error(file.span(error.span().unwrap_or_default()), message))
         })?;
         Ok(Reader { sources, id }.table(table.get_ref(), Span::default()))
     }

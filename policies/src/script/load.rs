@@ -54,7 +54,9 @@ pub(super) fn load(file: &SourceFile, config: Dynamic) -> Result<Loaded> {
         seen.upgrade().inspect(|seen| seen.borrow_mut().push((token.clone(), position)));
         token
     });
-    let unparsed = |failure: rhai::ParseError| error(failure.1, format!("error in the script: {}", failure.0));
+    let unparsed = |failure: rhai::ParseError| {
+        file.with_lookalike(error(failure.1, format!("error in the script: {}", failure.0)))
+    };
     let ast = engine.compile(text).map_err(unparsed)?;
     let outlines = outlines(&tokens.take());
 

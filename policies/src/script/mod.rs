@@ -23,7 +23,7 @@ use tagc_interpreter::policy::{
 
 use crate::Combinable;
 use crate::config::Item;
-use crate::together::Defaults;
+use crate::together::defaults;
 use ControlPoint::*;
 use asking::{ABSENT, Rules};
 use names::{NameTags, flag};
@@ -36,6 +36,8 @@ pub struct Script {
     rules: Rc<Rules>,
     names: Rc<NameTags>,
     constant: u32,
+    /// Where tags that are all 0 need not even be looked up.
+    calm: ControlPoints,
     /// The colour drawn last. It is all the state that a script has.
     last: u32,
 }
@@ -47,10 +49,18 @@ impl Script {
         let loaded = load::load(file, config.unwrap_or_else(|| rhai::Map::new().into()))?;
         let rules = Rules::new(loaded, file.name().to_owned(), String::from_utf8_lossy(file.text()).into_owned());
         let (names, last) = (NameTags::new(names, &rules.tags), rules.last_colour());
-        let mut script = Self { name: name.into(), rules: Rc::new(rules), names: Rc::new(names), constant: 0, last };
+        let mut script = Self {
+            name: name.into(),
+            rules: Rc::new(rules),
+            names: Rc::new(names),
+            constant: 0,
+            calm: ControlPoints::NONE,
+            last,
+        };
         // No line of C has run yet, so this is an error in the script alone.
         script.constant =
             script.one(ConstT, &[], 0).map_err(|stop| Diagnostic::error(Default::default(), stop.message()))?;
+        script.calm = script.points(|rule| script.rests(rule, &[TAGS, PCS]));
         Ok(script)
     }
 
@@ -60,15 +70,30 @@ impl Script {
         &mut self,
         point: ControlPoint,
         inputs: &[u32],
-        defaults: [u32; N],
+        otherwise: [u32; N],
     ) -> Verdict<[u32; N]> {
         let answer = self.rules.ask(point, inputs, &mut self.last)?;
-        Ok(std::array::from_fn(|at| if answer[at] == ABSENT { defaults[at] } else { answer[at] }))
+        Ok(std::array::from_fn(|at| if answer[at] == ABSENT { otherwise[at] } else { answer[at] }))
     }
 
     #[inline(always)]
     fn one(&mut self, point: ControlPoint, inputs: &[u32], default: u32) -> Verdict<u32> {
         self.several(point, inputs, [default]).map(|[tag]| tag)
+    }
+
+    /// The answer of a busy rule. `tags` is 0 if all its tags are, and then so is the default answer.
+    #[inline(always)]
+    fn busy<T: Default>(
+        &mut self,
+        point: ControlPoint,
+        tags: u32,
+        ask: impl FnOnce(&mut Self) -> Verdict<T>,
+    ) -> Verdict<T> {
+        #[inline(never)]
+        fn apart<T>(script: &mut Script, ask: impl FnOnce(&mut Script) -> T) -> T {
+            ask(script)
+        }
+        if tags == 0 && self.calm.contains(point) { Ok(T::default()) } else { apart(self, ask) }
     }
 
     fn fresh(&mut self, point: ControlPoint, inputs: &[u32]) -> Verdict<Fresh<u32, u32>> {
@@ -160,12 +185,16 @@ impl Policy for Script {
         self.one(AssignT, &[pc, function, variable, old, new], new)
     }
 
+    #[inline(always)]
     fn unop_t(&mut self, pc: u32, op: UnaryOp, value: u32) -> Verdict<u32> {
-        self.one(UnopT, &[pc, self.names.unary(op), value], value)
+        self.busy(UnopT, pc | value, move |this| this.one(UnopT, &[pc, this.names.unary(op), value], value))
     }
 
+    #[inline(always)]
     fn binop_t(&mut self, pc: u32, op: BinaryOp, left: u32, right: u32) -> Verdict<u32> {
-        self.one(BinopT, &[pc, self.names.binary(op), left, right], Defaults.binop_t(pc, op, left, right)?)
+        self.busy(BinopT, pc | left | right, move |this| {
+            this.one(BinopT, &[pc, this.names.binary(op), left, right], defaults().binop_t(pc, op, left, right)?)
+        })
     }
 
     fn field_t(&mut self, pc: u32, field: FieldId, pointer: u32) -> Verdict<u32> {
@@ -173,8 +202,9 @@ impl Policy for Script {
         self.one(FieldT, &[pc, record, field, pointer], pointer)
     }
 
+    #[inline(always)]
     fn cast_t(&mut self, pc: u32, value: u32) -> Verdict<u32> {
-        self.one(CastT, &[pc, value], value)
+        self.busy(CastT, pc | value, move |this| this.one(CastT, &[pc, value], value))
     }
 
     fn pi_cast_t(&mut self, pc: u32, pointer: u32) -> Verdict<u32> {
@@ -186,7 +216,7 @@ impl Policy for Script {
     }
 
     fn coalesce_t(&mut self, pc: u32, values: &[u32]) -> Verdict<u32> {
-        self.one(CoalesceT, &with_list(&[pc], values.iter()), Defaults.coalesce_t(pc, values)?)
+        self.one(CoalesceT, &with_list(&[pc], values.iter()), defaults().coalesce_t(pc, values)?)
     }
 
     /// The script is asked for each run of bytes with one tag, and each time gets the value that it gave last.
@@ -197,7 +227,9 @@ impl Policy for Script {
 
     #[inline(always)]
     fn load_alike_t<const N: usize>(&mut self, pc: u32, pointer: u32, value: u32, location: u32) -> Verdict<u32> {
-        self.one(LoadT, &[pc, pointer, value, location], value)
+        self.busy(LoadT, pc | pointer | value | location, move |this| {
+            this.one(LoadT, &[pc, pointer, value, location], value)
+        })
     }
 
     #[inline(always)]
@@ -209,8 +241,8 @@ impl Policy for Script {
         location: u32,
         _: &mut Vec<u32>,
     ) -> Verdict<(u32, Option<u32>)> {
-        self.several(StoreT, &[pc, pointer, old, new, location], [new, location])
-            .map(|[value, location]| (value, Some(location)))
+        let ask = move |this: &mut Self| this.several(StoreT, &[pc, pointer, old, new, location], [new, location]);
+        self.busy(StoreT, pc | pointer | old | new | location, ask).map(|[value, location]| (value, Some(location)))
     }
 
     #[inline]
@@ -257,16 +289,19 @@ impl Policy for Script {
         self.one(FreeT, &[pc, pointer, target, object], 0)
     }
 
+    #[inline(always)]
     fn split_t(&mut self, pc: u32, branch: Branch, value: u32) -> Verdict<u32> {
-        self.one(SplitT, &[pc, label(branch.join), value], pc)
+        self.busy(SplitT, pc | value, move |this| this.one(SplitT, &[pc, label(branch.join), value], pc))
     }
 
+    #[inline(always)]
     fn join_t(&mut self, pc: u32, join: Label) -> Verdict<u32> {
-        self.one(JoinT, &[pc, label(Some(join))], pc)
+        self.busy(JoinT, pc, move |this| this.one(JoinT, &[pc, label(Some(join))], pc))
     }
 
+    #[inline(always)]
     fn expr_split_t(&mut self, pc: u32, branch: Branch, value: u32) -> Verdict<u32> {
-        self.one(ExprSplitT, &[pc, label(branch.join), value], pc)
+        self.busy(ExprSplitT, pc | value, move |this| this.one(ExprSplitT, &[pc, label(branch.join), value], pc))
     }
 
     fn expr_join_t(&mut self, pc: u32, join: Label, value: u32) -> Verdict<(u32, u32)> {
@@ -302,7 +337,7 @@ impl Policy for Script {
     }
 
     fn host_t(&mut self, pc: u32, event: &HostEvent<'_>, inputs: &[Vec<u32>]) -> Verdict<u32> {
-        let default = Defaults.host_t(pc, event, inputs)?;
+        let default = defaults().host_t(pc, event, inputs)?;
         if self.rules.defined(HostT).is_none() {
             return Ok(default);
         }
@@ -330,6 +365,6 @@ impl Combinable for Script {
     }
 
     fn calm(&self) -> ControlPoints {
-        self.points(|rule| self.rests(rule, &[TAGS, PCS]))
+        self.calm
     }
 }

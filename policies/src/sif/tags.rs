@@ -13,6 +13,7 @@ use super::meaning::{Location, Pc, Value};
 pub(super) const MARKED: u32 = 1 << 31;
 
 const CACHED: usize = 1 << 12;
+const MEMO: usize = 1 << 12;
 
 /// Which rule was asked, and with what.
 pub(super) type Question = (Cached, [u32; 3]);
@@ -21,20 +22,44 @@ pub(super) type Question = (Cached, [u32; 3]);
 pub(super) enum Cached {
     #[default]
     Nothing,
-    Union,
-    Unmarked,
-    Under,
     Load,
     Store,
     Assign,
     Covers,
     Local,
     Decide,
-    Split,
-    Join,
     Call,
     Result,
     Return,
+}
+
+/// A cache of its own for one of the busiest rules, with keys of `N` words. The key of all zeros has the answer 0.
+pub(super) struct Memo<const N: usize>([Cell<([u64; N], u32)>; MEMO]);
+
+impl<const N: usize> Default for Memo<N> {
+    fn default() -> Self {
+        Self(std::array::from_fn(|_| Cell::new(([0; N], 0))))
+    }
+}
+
+impl<const N: usize> Memo<N> {
+    #[inline(always)]
+    pub fn get(&self, key: [[u32; 2]; N], work: impl FnOnce() -> u32) -> u32 {
+        #[cold]
+        #[inline(never)]
+        fn work_out<K>(slot: &Cell<(K, u32)>, key: K, work: impl FnOnce() -> u32) -> u32 {
+            let answer = work();
+            slot.set((key, answer));
+            answer
+        }
+        let key: [u64; N] = std::array::from_fn(|at| u64::from(key[at][0]) << 32 | u64::from(key[at][1]));
+        let hash = key.iter().fold(0, |hash, word| (hash ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        let slot = &self.0[(hash >> (64 - MEMO.ilog2())) as usize];
+        match slot.get() {
+            (known, answer) if (0..N).all(|at| known[at] == key[at]) => answer,
+            _ => work_out(slot, key, work),
+        }
+    }
 }
 
 /// The default meaning has the number 0.
@@ -62,12 +87,18 @@ pub(super) struct Tags {
     locations: Interner<Location>,
     pcs: Interner<Pc>,
     answers: Box<[Cell<(Question, u32)>]>,
+    pub unions: Box<Memo<1>>,
+    pub unmarked: Box<Memo<1>>,
+    pub under: Box<Memo<1>>,
+    pub joins: Box<Memo<1>>,
+    pub splits: Box<Memo<3>>,
 }
 
 impl Tags {
     pub fn new() -> Self {
-        let (values, locations, pcs) = Default::default();
-        Self { values, locations, pcs, answers: vec![Cell::default(); CACHED].into() }
+        let (values, locations, pcs, unions, unmarked, under, joins, splits) = Default::default();
+        let answers = vec![Cell::default(); CACHED].into();
+        Self { values, locations, pcs, answers, unions, unmarked, under, joins, splits }
     }
 
     pub fn value(&self, tag: u32) -> Value {

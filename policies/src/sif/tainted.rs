@@ -32,23 +32,21 @@ impl Sif {
         control.beyond(held).map_or(Ok(()), |(source, route)| Err(wording::strict(&self.flows, source, route, what)))
     }
 
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn union_of_two(&self, left: u32, right: u32) -> u32 {
         let tags = &*self.tags;
-        tags.cached((Cached::Union, [left, right, 0]), || tags.of_value(tags.value(left).with(&tags.value(right))))
+        tags.unions.get([[left, right]], move || tags.of_value(tags.value(left).with(&tags.value(right))))
     }
 
     #[inline(never)]
     pub(super) fn without_marks(&self, value: u32) -> u32 {
-        self.tags.cached((Cached::Unmarked, [value, 0, 0]), || self.tags.of_value(self.taint(value).into()))
+        self.tags.unmarked.get([[0, value]], || self.tags.of_value(self.taint(value).into()))
     }
 
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn under_taint(&self, pc: u32, value: u32) -> u32 {
         let tags = &*self.tags;
-        tags.cached((Cached::Under, [pc, value, 0]), || {
-            tags.of_value(tags.value(value).with(&tags.pc(pc).taint().into()))
-        })
+        tags.under.get([[pc, value]], move || tags.of_value(tags.value(value).with(&tags.pc(pc).taint().into())))
     }
 
     #[inline(never)]
@@ -142,9 +140,9 @@ impl Sif {
     #[inline(never)]
     pub(super) fn split(&self, pc: u32, branch: Branch, value: u32) -> u32 {
         let (tags, label) = (&*self.tags, branch.join.map_or(u32::MAX, |label| label.index() as u32));
-        let decided = self.deciding(value, branch.site);
-        tags.cached((Cached::Split, [pc, decided, label]), || {
-            tags.of_pc(tags.pc(pc).split(branch.join, &self.taint(decided)))
+        let Span { start, end } = branch.site.span();
+        tags.splits.get([[pc, value], [end, start], [0, label]], move || {
+            tags.of_pc(tags.pc(pc).split(branch.join, &self.taint(value).through(branch.site)))
         })
     }
 
@@ -157,9 +155,9 @@ impl Sif {
         })
     }
 
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn join(&self, pc: u32, label: Label) -> u32 {
-        self.tags.cached((Cached::Join, [pc, label.index() as u32, 0]), || {
+        self.tags.joins.get([[pc, label.index() as u32]], move || {
             let mut pc = self.tags.pc(pc);
             pc.pending.remove(&label);
             self.tags.of_pc(pc)

@@ -3,6 +3,7 @@
 //! An engine is compiled once for [`Together`], not once for each combination. The price is an indirect call for
 //! each rule, which is saved wherever a policy has declared what it would answer.
 
+mod shortcuts;
 mod words;
 
 use std::fmt;
@@ -12,10 +13,10 @@ use tagc_interpreter::policy::{
     GlobalId, HostEvent, Label, Local, Policy, Stop, UnaryOp, Variable, Verdict,
 };
 
-use crate::Provenance;
+use shortcuts::{Gate, Shortcuts};
 pub use words::{Combinable, Word};
-pub(crate) use words::{Defaults, Habits};
 use words::{Erased, Words};
+pub(crate) use words::{Habits, defaults};
 
 /// The rules that take a PC tag, some context and some value tags, and give one tag.
 macro_rules! plain_rules {
@@ -53,9 +54,6 @@ pub struct Member {
     /// By control point.
     attention: [Attention; POINTS],
     habits: Habits,
-    /// `pvi` and `pnvi` are in most combinations and look at every pointer, so the busiest of their rules, which
-    /// keep no state, are called directly.
-    direct: Option<Provenance>,
     /// Whether no rule has been taken out.
     whole: bool,
 }
@@ -70,6 +68,14 @@ struct Attention {
     tags: u32,
 }
 
+impl Attention {
+    /// Whether the answer is the default one, where `tags` is 0 if all value and location tags are.
+    #[inline(always)]
+    fn skips(self, pc: u32, tags: u32) -> bool {
+        self.always | pc & self.pc | tags & self.tags == 0
+    }
+}
+
 impl Member {
     pub fn new(policy: impl Combinable) -> Self {
         let (idle, quiet, calm) = (policy.idle(), policy.quiet(), policy.calm());
@@ -78,16 +84,15 @@ impl Member {
             point if quiet.contains(point) => Attention { always: 0, pc: 0, tags: !0 },
             point => Attention { always: (!calm.contains(point)).into(), pc: !0, tags: !0 },
         });
-        let direct = (&policy as &dyn std::any::Any).downcast_ref().cloned();
         let (constant, habits) = (policy.const_t().pack(), policy.habits());
-        Self { constant, habits, policy: Box::new(Words(policy)), attention, direct, whole: true }
+        Self { constant, habits, policy: Box::new(Words(policy)), attention, whole: true }
     }
 
     /// Answers at `point` as the default rule does, for a test that must be seen to fail. The point is one of the
     /// plain rules.
     pub fn disable(&mut self, point: ControlPoint) {
-        (self.attention[point as usize], self.direct, self.whole) =
-            (Attention { always: 0, pc: 0, tags: 0 }, None, false);
+        self.attention[point as usize] = Attention { always: 0, pc: 0, tags: 0 };
+        (self.habits.plain_pointers, self.whole) = (0, false);
     }
 
     /// The policy, if it has this type and all its rules.
@@ -95,17 +100,16 @@ impl Member {
         self.policy.inner().downcast_ref().filter(|_| self.whole)
     }
 
-    /// Whether the answer is the default one, where `tags` is 0 if all value and location tags are.
     #[inline(always)]
     fn skips(&self, point: ControlPoint, pc: u32, tags: u32) -> bool {
-        let attention = self.attention[point as usize];
-        attention.always | pc & attention.pc | tags & attention.tags == 0
+        self.attention[point as usize].skips(pc, tags)
     }
 
-    /// Whether the answer is the default one, because the pointer is the location's own.
+    /// Whether LoadT or StoreT lets an access through with no change to any tag.
     #[inline(always)]
-    fn owns(&self, pointer: u32, location: u32) -> bool {
-        self.habits.colours && pointer == location && pointer != 0
+    fn admits(&self, point: ControlPoint, pc: u32, pointer: u32, values: u32, location: u32) -> bool {
+        self.skips(point, pc, pointer | values | location)
+            || Gate::new(self, point).admits(pc, pointer, values, location)
     }
 
     /// The policy, ready for a rule that is about these numbers.
@@ -137,7 +141,7 @@ impl Member {
 
 impl Clone for Member {
     fn clone(&self) -> Self {
-        Self { policy: self.policy.duplicate(), direct: self.direct.clone(), ..*self }
+        Self { policy: self.policy.duplicate(), ..*self }
     }
 }
 
@@ -164,6 +168,7 @@ pub struct Together<const N: usize> {
     /// Those after the first `count` allow everything.
     members: [Member; N],
     count: usize,
+    shortcuts: Shortcuts<N>,
     name: String,
     /// When the run goes on after a violation: what answers in place of the policy that refused.
     stand_in: Option<Member>,
@@ -177,8 +182,10 @@ impl<const N: usize> Together<N> {
         assert!((1..=N).contains(&members.len()), "the caller picks an N that fits");
         let name = members.iter().map(|member| member.policy.name()).collect::<Vec<_>>().join("+");
         let (count, mut members) = (members.len(), members.into_iter());
+        let members = std::array::from_fn(|_| members.next().unwrap_or_else(|| Member::new(crate::NoPolicy)));
         Self {
-            members: std::array::from_fn(|_| members.next().unwrap_or_else(|| Member::new(crate::NoPolicy))),
+            shortcuts: Shortcuts::new(&members),
+            members,
             count,
             name,
             stand_in: None,
@@ -189,7 +196,7 @@ impl<const N: usize> Together<N> {
 
     /// Lets the program go on after a violation, with the answer that the default rule gives.
     pub fn forgiving(self, forgives: bool) -> Self {
-        Self { stand_in: forgives.then(|| Member::new(Defaults)), ..self }
+        Self { stand_in: forgives.then(|| Member::new(defaults::<u32>())), ..self }
     }
 
     /// Asks each policy, which gives `M` tags.
@@ -213,6 +220,36 @@ impl<const N: usize> Together<N> {
             }
         }
         Ok(answers)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn ask_load(&mut self, pc: Tags<N>, pointer: Tags<N>, value: Tags<N>, location: Tags<N>) -> Verdict<Tags<N>> {
+        let operands = self.operands;
+        let [tags] = self.each(|member, at| match (pc.0[at], pointer.0[at], value.0[at], location.0[at]) {
+            (pc, pointer, value, at) if member.admits(ControlPoint::LoadT, pc, pointer, value, at) => Ok([value]),
+            (pc, pointer, value, at) => Ok([member.told(operands).load_alike(pc, pointer, value, at)?]),
+        })?;
+        Ok(tags)
+    }
+
+    /// Gives the new value tags and location tags.
+    #[cold]
+    #[inline(never)]
+    fn ask_store(
+        &mut self,
+        pc: Tags<N>,
+        pointer: Tags<N>,
+        (old, new): (Tags<N>, Tags<N>),
+        location: Tags<N>,
+    ) -> Verdict<[Tags<N>; 2]> {
+        let operands = self.operands;
+        self.each(|member, at| match (pc.0[at], pointer.0[at], old.0[at], new.0[at], location.0[at]) {
+            (pc, pointer, old, new, at) if member.admits(ControlPoint::StoreT, pc, pointer, old | new, at) => {
+                Ok([new, at])
+            }
+            (pc, pointer, old, new, at) => member.told(operands).store_alike(pc, pointer, old, new, at),
+        })
     }
 
     fn fresh(
@@ -240,42 +277,48 @@ fn part<const N: usize>(tags: &[Tags<N>], index: usize) -> [u32; WIDEST] {
     std::array::from_fn(|byte| tags.get(byte).map_or(0, |tags| tags.0[index]))
 }
 
-/// The answer that [`Habits::plain_pointers`] promises, if it does.
-macro_rules! plain_offset {
-    (BinopT, $member:ident, $op:ident, $left:ident, $right:ident) => {
-        (matches!($op, BinaryOp::Offset { .. }) && $left != 0 && $left & !$member.habits.plain_pointers | $right == 0)
-            .then_some($left)
-    };
-    ($($other:tt)*) => {
-        None
+/// Keeps the long way out of the engine's inner loop.
+#[cold]
+#[inline(never)]
+fn apart<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
+
+/// The answer of all the policies to a plain rule, if none has to be asked.
+macro_rules! shortcut {
+    ($this:ident, UnopT, $rule:ident($($input:ident),*; $($tag:ident),*)) => { $this.shortcuts.unop($($input,)* $($tag),*) };
+    ($this:ident, BinopT, $rule:ident($($input:ident),*; $($tag:ident),*)) => { $this.shortcuts.binop($($input,)* $($tag),*) };
+    ($this:ident, $point:ident, $rule:ident($pc:ident $(, $context:ident)?; $($tag:ident),*)) => {
+        $this.shortcuts.skips(ControlPoint::$point, $pc, Tags::default()$(.or($tag))*)
+            .then(|| defaults().$rule($pc, $($context,)? $($tag),*).ok())
+            .flatten()
     };
 }
 
 macro_rules! ask_each {
     ($($point:ident: $rule:ident($($context:ident: $ty:ty)?; $($tag:ident),*) -> $answer:ident,)*) => {$(
         #[cfg_attr(debug_assertions, inline(never))]
-        #[cfg_attr(not(debug_assertions), inline)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn $rule(&mut self, pc: Tags<N>, $($context: $ty,)? $($tag: Tags<N>),*) -> Verdict<Tags<N>> {
-            let operands = self.operands;
-            let [answer] = self.each(|member, index| {
-                let pc = pc.0[index];
-                $(let $tag = $tag.0[index];)*
-                if member.skips(ControlPoint::$point, pc, 0 $(| $tag)*) {
-                    return Ok([Defaults.$rule(pc, $($context,)? $($tag),*)?]);
-                }
-                if ControlPoint::$point == ControlPoint::BinopT && let Some(direct) = &mut member.direct {
-                    return Ok([direct.$rule((), $($context,)? $(Word::unpack($tag)),*)?.pack()]);
-                }
-                if let Some(pointer) = plain_offset!($point, member, $($context,)? $($tag),*) {
-                    return Ok([pointer]);
-                }
-                let policy = match ControlPoint::$point {
-                    ControlPoint::BinopT | ControlPoint::FieldT | ControlPoint::CastT => member.told(operands),
-                    _ => &mut *member.policy,
-                };
-                Ok([policy.$rule(pc, $($context,)? $($tag),*)?])
-            })?;
-            Ok(answer)
+            if let Some(answer) = shortcut!(self, $point, $rule(pc $(, $context)?; $($tag),*)) {
+                return Ok(answer);
+            }
+            apart(move || {
+                let operands = self.operands;
+                let [answer] = self.each(|member, index| {
+                    let pc = pc.0[index];
+                    $(let $tag = $tag.0[index];)*
+                    if member.skips(ControlPoint::$point, pc, 0 $(| $tag)*) {
+                        return Ok([defaults().$rule(pc, $($context,)? $($tag),*)?]);
+                    }
+                    let policy = match ControlPoint::$point {
+                        ControlPoint::BinopT | ControlPoint::FieldT | ControlPoint::CastT => member.told(operands),
+                        _ => &mut *member.policy,
+                    };
+                    Ok([policy.$rule(pc, $($context,)? $($tag),*)?])
+                })?;
+                Ok(answer)
+            })
         }
     )*};
 }
@@ -345,7 +388,7 @@ impl<const N: usize> Policy for Together<N> {
         self.each(ask).map(|[tags]| tags)
     }
 
-    #[inline]
+    #[inline(always)]
     fn load_alike_t<const SIZE: usize>(
         &mut self,
         pc: Tags<N>,
@@ -353,20 +396,10 @@ impl<const N: usize> Policy for Together<N> {
         value: Tags<N>,
         location: Tags<N>,
     ) -> Verdict<Tags<N>> {
-        let operands = self.operands;
-        let [tags] = self.each(|member, at| {
-            let (pc, pointer, value, location) = (pc.0[at], pointer.0[at], value.0[at], location.0[at]);
-            if let Some(direct) = &mut member.direct {
-                return Ok([direct
-                    .load_t((), Word::unpack(pointer), Word::unpack(value), &[Word::unpack(location)])?
-                    .pack()]);
-            }
-            if member.skips(ControlPoint::LoadT, pc, pointer | value | location) || member.owns(pointer, location) {
-                return Ok([value]);
-            }
-            Ok([member.told(operands).load_alike(pc, pointer, value, location)?])
-        })?;
-        Ok(tags)
+        if self.shortcuts.admits(ControlPoint::LoadT, pc, pointer, value, location) {
+            return Ok(value);
+        }
+        self.ask_load(pc, pointer, value, location)
     }
 
     fn store_t(
@@ -393,7 +426,7 @@ impl<const N: usize> Policy for Together<N> {
         self.each(ask).map(|[tags]| tags)
     }
 
-    #[inline]
+    #[inline(always)]
     fn store_alike_t<const SIZE: usize>(
         &mut self,
         pc: Tags<N>,
@@ -402,21 +435,10 @@ impl<const N: usize> Policy for Together<N> {
         location: Tags<N>,
         _: &mut Vec<Tags<N>>,
     ) -> Verdict<(Tags<N>, Option<Tags<N>>)> {
-        let operands = self.operands;
-        let [tags, location] = self.each(|member, at| {
-            let (pc, pointer, old, new, location) = (pc.0[at], pointer.0[at], old.0[at], new.0[at], location.0[at]);
-            if let Some(direct) = &mut member.direct {
-                let tag =
-                    direct.store_t((), Word::unpack(pointer), &[], Word::unpack(new), &mut [Word::unpack(location)])?;
-                return Ok([tag.pack(), location]);
-            }
-            if member.skips(ControlPoint::StoreT, pc, pointer | old | new | location) || member.owns(pointer, location)
-            {
-                return Ok([new, location]);
-            }
-            member.told(operands).store_alike(pc, pointer, old, new, location)
-        })?;
-        Ok((tags, Some(location)))
+        if self.shortcuts.admits(ControlPoint::StoreT, pc, pointer, old.or(new), location) {
+            return Ok((new, Some(location)));
+        }
+        self.ask_store(pc, pointer, (old, new), location).map(|[tags, location]| (tags, Some(location)))
     }
 
     fn global_t(&mut self, global: GlobalId) -> Verdict<Fresh<Tags<N>, Tags<N>>> {
@@ -438,16 +460,19 @@ impl<const N: usize> Policy for Together<N> {
         .map(|[tags]| tags)
     }
 
-    #[inline]
+    #[inline(always)]
     fn expr_join_t(&mut self, pc: Tags<N>, label: Label, value: Tags<N>) -> Verdict<(Tags<N>, Tags<N>)> {
-        let answer = self.each(|member, at| match (pc.0[at], value.0[at]) {
+        if self.shortcuts.skips(ControlPoint::ExprJoinT, pc, value) {
+            return Ok((pc, value));
+        }
+        let ask = move |member: &mut Member, at: usize| match (pc.0[at], value.0[at]) {
             (pc, value) if member.skips(ControlPoint::ExprJoinT, pc, value) => Ok([pc, value]),
             (pc, value) => member.policy.expr_join_t(pc, label, value).map(Into::into),
-        });
-        answer.map(Into::into)
+        };
+        apart(move || self.each(ask).map(Into::into))
     }
 
-    #[inline]
+    #[inline(always)]
     fn caller_ret_t(
         &mut self,
         pc: Tags<N>,
@@ -455,11 +480,14 @@ impl<const N: usize> Policy for Together<N> {
         call: Call,
         value: Tags<N>,
     ) -> Verdict<(Tags<N>, Tags<N>)> {
-        let answer = self.each(|member, at| match (pc.0[at], callee_pc.0[at], value.0[at]) {
+        if self.shortcuts.skips(ControlPoint::CallerRetT, pc.or(callee_pc), value) {
+            return Ok((pc, value));
+        }
+        let ask = move |member: &mut Member, at: usize| match (pc.0[at], callee_pc.0[at], value.0[at]) {
             (pc, callee_pc, value) if member.skips(ControlPoint::CallerRetT, pc | callee_pc, value) => Ok([pc, value]),
             (pc, callee_pc, value) => member.policy.caller_ret_t(pc, callee_pc, call, value).map(Into::into),
-        });
-        answer.map(Into::into)
+        };
+        apart(move || self.each(ask).map(Into::into))
     }
 
     fn long_jump_t(

@@ -1,6 +1,7 @@
 //! Gives policies one type, by packing each of their tags into 32 bits.
 
 use std::any::Any;
+use std::marker::PhantomData;
 
 use tagc_interpreter::policy::{
     Allocation, Argument, BinaryOp, Branch, Call, ControlPoints, FieldId, Freed, Fresh, FunctionId, GlobalId,
@@ -73,7 +74,10 @@ pub struct Habits {
     pub operands: bool,
     /// LoadT and StoreT answer as the default rule does if the pointer tag is the location's, and not the default.
     pub colours: bool,
-    /// An `Offset` by an index with the default tag keeps the pointer's tag, if that has no other bits than these.
+    /// A mask and a distance: `colours` holds only where the masked pointer tag is so far above the masked PC tag.
+    pub owner: (u32, u32),
+    /// For tags with no other bits than these, an `Offset` by an index with the default tag keeps the pointer's tag,
+    /// and a comparison or `!` gives the default one. BinopT and UnopT must be quiet.
     pub plain_pointers: u32,
 }
 
@@ -85,16 +89,20 @@ pub(super) trait Erased: Policy<Value = u32, Location = u32, Pc = u32> {
     fn store_alike(&mut self, pc: u32, pointer: u32, old: u32, new: u32, location: u32) -> Verdict<[u32; 2]>;
 }
 
-/// The default rules.
+/// The default rules, for tags of type `T`.
 #[derive(Clone)]
-pub(crate) struct Defaults;
+pub(crate) struct DefaultRules<T>(PhantomData<T>);
 
-impl Combinable for Defaults {}
+pub(crate) fn defaults<T>() -> DefaultRules<T> {
+    DefaultRules(PhantomData)
+}
 
-impl Policy for Defaults {
-    type Value = u32;
-    type Location = u32;
-    type Pc = u32;
+impl Combinable for DefaultRules<u32> {}
+
+impl<T: Tag> Policy for DefaultRules<T> {
+    type Value = T;
+    type Location = T;
+    type Pc = T;
 
     fn name(&self) -> &str {
         "none"

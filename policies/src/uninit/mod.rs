@@ -35,20 +35,49 @@ impl Uninit {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn require(&self, tag: u32, does: &str) -> Verdict<()> {
         if tag == SET { Ok(()) } else { Err(self.tags.refusal(tag, does)) }
     }
 
     /// How many bits the address of this access turns a mask by.
-    #[inline]
+    #[inline(always)]
     fn turn(&self) -> u32 {
         (self.operands.0 % 8 * 8) as u32
     }
 
-    #[inline]
+    /// BinopT, where some bit is unset.
+    #[cold]
+    #[inline(never)]
+    fn combine(&self, op: BinaryOp, left: u32, right: u32) -> Verdict<u32> {
+        let (a, b, (left_bits, right_bits)) = (self.tags.mask(left), self.tags.mask(right), self.operands);
+        let culprit = if left == SET { right } else { left };
+        let mask = match op {
+            BinaryOp::Offset { .. } => return self.require(culprit, "forms an address").map(|()| SET),
+            BinaryOp::Insert { shift, width } => {
+                let written = b.rotate_left(shift.into()) & field(shift, width);
+                return Ok(self.tags.with(if written == 0 { left } else { right }, a & !field(shift, width) | written));
+            }
+            // A bit that is set to 0 decides `&`, and one that is set to 1 decides `|`.
+            BinaryOp::And => (a | b) & (a | left_bits) & (b | right_bits),
+            BinaryOp::Or => (a | b) & (a | !left_bits) & (b | !right_bits),
+            BinaryOp::Xor => a | b,
+            BinaryOp::Shl if b == 0 && right_bits < 64 => a << right_bits,
+            BinaryOp::Shr if b == 0 && right_bits < 64 => (a as i64 >> right_bits) as u64,
+            BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul => carried(a | b),
+            _ => return Ok(wholly(culprit)),
+        };
+        Ok(self.tags.with(culprit, mask))
+    }
+
+    #[inline(always)]
     fn changed(&self, tag: u32, change: impl FnOnce(u64) -> u64) -> u32 {
-        if tag == SET { SET } else { self.tags.with(tag, change(self.tags.mask(tag))) }
+        #[cold]
+        #[inline(never)]
+        fn unset(tags: &Tags, tag: u32, change: impl FnOnce(u64) -> u64) -> u32 {
+            tags.with(tag, change(tags.mask(tag)))
+        }
+        if tag == SET { SET } else { unset(&self.tags, tag, change) }
     }
 }
 
@@ -84,12 +113,12 @@ impl Policy for Uninit {
         self.idle().union(ControlPoints::of(&[InitT, UnopT, CastT, CoalesceT]))
     }
 
-    #[inline]
+    #[inline(always)]
     fn operands(&mut self, first: u64, second: u64) {
         self.operands = (first, second);
     }
 
-    #[inline]
+    #[inline(always)]
     fn init_t(&mut self, (): (), variable: Variable) -> Verdict<u32> {
         Ok(self.tags.variables[variable.function.index()][variable.index])
     }
@@ -109,7 +138,7 @@ impl Policy for Uninit {
         self.require(pointer, "is freed")
     }
 
-    #[inline]
+    #[inline(always)]
     fn unop_t(&mut self, (): (), op: UnaryOp, value: u32) -> Verdict<u32> {
         Ok(match op {
             UnaryOp::Complement => value,
@@ -120,30 +149,13 @@ impl Policy for Uninit {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn binop_t(&mut self, (): (), op: BinaryOp, left: u32, right: u32) -> Verdict<u32> {
-        let (a, b, (left_bits, right_bits)) = (self.tags.mask(left), self.tags.mask(right), self.operands);
-        let culprit = if left == SET { right } else { left };
-        let mask = match op {
-            BinaryOp::Offset { .. } => return self.require(culprit, "forms an address").map(|()| SET),
-            BinaryOp::Insert { shift, width } => {
-                let written = b.rotate_left(shift.into()) & field(shift, width);
-                return Ok(self.tags.with(if written == 0 { left } else { right }, a & !field(shift, width) | written));
-            }
-            // A bit that is set to 0 decides `&`, and one that is set to 1 decides `|`.
-            BinaryOp::And => (a | b) & (a | left_bits) & (b | right_bits),
-            BinaryOp::Or => (a | b) & (a | !left_bits) & (b | !right_bits),
-            BinaryOp::Xor => a | b,
-            BinaryOp::Shl if b == 0 && right_bits < 64 => a << right_bits,
-            BinaryOp::Shr if b == 0 && right_bits < 64 => (a as i64 >> right_bits) as u64,
-            BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul => carried(a | b),
-            _ => return Ok(wholly(culprit)),
-        };
-        Ok(self.tags.with(culprit, mask))
+        if left | right == SET { Ok(SET) } else { self.combine(op, left, right) }
     }
 
     /// A cast to a smaller type cuts bits off. One to a larger type adds bits that count as set.
-    #[inline]
+    #[inline(always)]
     fn cast_t(&mut self, (): (), value: u32) -> Verdict<u32> {
         Ok(self.changed(value, |mask| mask & bits_of(self.operands.1)))
     }
@@ -157,35 +169,38 @@ impl Policy for Uninit {
         Ok(self.tags.with(culprit, mask))
     }
 
-    #[inline]
+    #[inline(always)]
     fn load_t(&mut self, (): (), pointer: u32, value: u32, _: &[()]) -> Verdict<u32> {
         self.require(pointer, "is the address of a read")?;
         Ok(self.changed(value, |mask| mask.rotate_right(self.turn()) & bits_of(self.operands.1)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn store_t(&mut self, (): (), pointer: u32, _: &[u32], new: u32, _: &mut [()]) -> Verdict<u32> {
         self.require(pointer, "is the address of a write")?;
-        let stored = bits_of(self.operands.1);
-        Ok(self
-            .changed(new, |mask| if mask & stored == stored { !0 } else { (mask & stored).rotate_left(self.turn()) }))
+        Ok(self.changed(new, |mask| match bits_of(self.operands.1) {
+            stored if mask & stored == stored => !0,
+            stored => (mask & stored).rotate_left(self.turn()),
+        }))
     }
 
-    #[inline]
+    #[inline(always)]
     fn split_t(&mut self, (): (), _: Branch, value: u32) -> Verdict<()> {
         self.require(value, "decides a branch")
     }
 
-    #[inline]
+    #[inline(always)]
     fn expr_split_t(&mut self, (): (), branch: Branch, value: u32) -> Verdict<()> {
         self.split_t((), branch, value)
     }
 
+    #[inline(always)]
     fn call_t(&mut self, (): (), _: Call, pointer: u32) -> Verdict<()> {
         self.require(pointer, "is called as a function")
     }
 
     /// HostT would see the status too, but by then `main` has no line to show.
+    #[inline(always)]
     fn callee_ret_t(&mut self, (): (), function: FunctionId, value: u32) -> Verdict<u32> {
         if Some(function) == self.main && self.tags.mask(value) & 0xff != 0 {
             self.require(value, "leaves the program as its exit status")?;

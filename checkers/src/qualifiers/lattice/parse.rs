@@ -39,7 +39,7 @@ pub(super) fn lattice(file: &SourceFile) -> Result<Lattice> {
     let (bytes, mut tokens) = (file.text(), Vec::new());
     for (kind, range) in Kind::lexer(bytes).spanned() {
         let span = file.span(range.clone());
-        let kind = kind.map_err(|()| Diagnostic::error(span, "this does not belong in a lattice file"))?;
+        let kind = kind.map_err(|()| file.stray(range.start))?;
         tokens.push(Token { kind, text: std::str::from_utf8(&bytes[range]).unwrap_or(""), span });
     }
     let end = bytes.trim_ascii_end().len();

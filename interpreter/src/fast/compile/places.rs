@@ -6,7 +6,7 @@ use tagc_grammar::scalar::{BinaryOp, Scalar};
 use super::Compiler;
 use super::operators::small_constant;
 use crate::fast::bytecode::{At, Indexed, Instr, Reg, Two};
-use crate::policy::ControlPoint::{BinopT, CallerRetT, ExprJoinT, ExprSplitT, FieldT, JoinT, SplitT};
+use crate::policy::ControlPoint::{AccessT, BinopT, CallerRetT, ExprJoinT, ExprSplitT, FieldT, JoinT, SplitT};
 
 /// Without the register of its value.
 enum Address {
@@ -81,12 +81,12 @@ impl<'p> Compiler<'p> {
         if let (&Op::Binary(BinaryOp::Offset { scale }), [base, index]) = (&pointer.op, &*pointer.operands)
             && self.may_delay_offset(later)
         {
-            if let Some(elements) = small_constant(index)
-                && let Ok(scale @ (..=-1 | 1..)) = i32::try_from(scale)
-                && let Some(offset) = elements.checked_mul(scale).and_then(|bytes| bytes.checked_add(offset))
+            if let Some(Ok(index)) = small_constant(index).map(i16::try_from)
+                && let Ok(scale @ (..=-1 | 1..)) = i16::try_from(scale)
+                && let Some(offset) = offset.checked_add(i32::from(index) * i32::from(scale))
             {
                 let (base, offset) = self.without_fields(base, offset);
-                return Address::At(At { value: 0, base: self.operand(base, spare, later), offset, scale });
+                return Address::At(At { value: 0, base: self.operand(base, spare, later), offset, scale, index });
             }
             if let Ok(scale) = i16::try_from(scale) {
                 let (start, offset) = self.without_fields(base, offset);
@@ -101,14 +101,23 @@ impl<'p> Compiler<'p> {
                 });
             }
         }
-        Address::At(At { value: 0, base: self.operand(pointer, spare, later), offset, scale: 0 })
+        Address::At(At { value: 0, base: self.operand(pointer, spare, later), offset, scale: 0, index: 0 })
     }
 
-    /// Whether BinopT may be asked after `later` is evaluated, not before: it must not stop, nor see another PC tag.
-    fn may_delay_offset(&self, later: &[Expr]) -> bool {
+    /// Whether BinopT may be asked after `later` is evaluated, not before. Either evaluating that asks nothing, or the
+    /// rule cannot stop and sees the same PC tag.
+    fn may_delay_offset(&self, later: &'p [Expr]) -> bool {
+        let is_at_hand = |expr| match self.without_no_ops(expr).op {
+            Op::Const(_) | Op::Temp(_) => true,
+            Op::Private(_) => self.is_idle(AccessT),
+            _ => false,
+        };
+        if !self.needs.checks && later.iter().all(is_at_hand) {
+            return true;
+        }
         let fixed_pc = [SplitT, JoinT, ExprSplitT, ExprJoinT, CallerRetT].into_iter().all(|point| self.is_idle(point));
         let branches = |op: &Op| matches!(op, Op::Call | Op::Primitive(_) | Op::Choose(_) | Op::Block(_));
-        self.is_harmless(BinopT) && (fixed_pc || !later.iter().any(|expr| expr.any(&branches)))
+        self.is_harmless(BinopT) && (fixed_pc || !later.iter().any(|expr| expr.may_have(&branches)))
     }
 
     /// Moves the offsets of members that the policy does not look at from the pointer into `offset`.

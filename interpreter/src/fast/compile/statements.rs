@@ -89,13 +89,16 @@ impl<'p> Compiler<'p> {
         let reads =
             |op: &Op| matches!(op, Op::Block(_) | Op::Primitive(_)) || matches!(op, Op::Private(read) if *read == id);
         let overwritten = matches!(after.map(|stmt| &stmt.kind),
-            Some(StmtKind::Expr(first @ Expr { op: Op::Assign(written), .. })) if *written == id && !first.any(&reads));
+            Some(StmtKind::Expr(first @ Expr { op: Op::Assign(written), .. })) if *written == id && !first.may_have(&reads));
+        if overwritten && self.is_idle(AssignT) && self.is_harmless(InitT) {
+            return;
+        }
         if !self.is_idle(InitT) {
             self.emit_noted(Instr::Declare(home), stmt.span, Some(id.index()), None);
             if registers > 1 {
                 self.zero(home + 1, 1, stmt.span);
             }
-        } else if !(overwritten && self.is_idle(AssignT)) {
+        } else {
             self.zero(home, registers, stmt.span);
         }
     }

@@ -54,7 +54,7 @@ impl<'p> Compiler<'p> {
             Op::Block(_) | Op::Primitive(Primitive::SetJump(_)) => true,
             _ => false,
         };
-        if usize::from(register) >= self.first_scratch || !later.iter().any(|expr| expr.any(&writes)) {
+        if usize::from(register) >= self.first_scratch || !later.iter().any(|expr| expr.may_have(&writes)) {
             return register;
         }
         let copy = self.scratch(expr.ty);
