@@ -8,6 +8,7 @@ mod format;
 pub mod lambda;
 pub mod program;
 pub mod qualifiers;
+pub mod safespeak;
 pub mod strings;
 pub mod user_pointers;
 pub mod walk;

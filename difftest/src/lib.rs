@@ -10,6 +10,7 @@ pub mod lambda;
 pub mod oracle;
 pub mod outside;
 pub mod random;
+pub mod safespeak;
 pub mod subjects;
 pub mod tree;
 pub mod trial;

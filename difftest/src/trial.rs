@@ -35,6 +35,8 @@ pub enum Group {
     Step,
     /// The rule that ended a run.
     Stop,
+    /// A difference between two memory models, after which runs are not compared.
+    Divergence,
 }
 
 #[derive(Clone, Debug)]

@@ -14,6 +14,7 @@ mod programs;
 mod qualifiers;
 mod real_programs;
 mod reports;
+mod safespeak;
 mod support;
 mod teaching;
 mod torture;

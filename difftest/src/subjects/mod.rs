@@ -2,12 +2,14 @@
 
 mod engines;
 mod lambda;
+mod safespeak;
 mod twins;
 
 use std::collections::BTreeSet;
 
 pub use engines::Engines;
 pub use lambda::Lambda;
+pub use safespeak::SafeSpeak;
 pub use twins::{Property, Twins};
 
 use crate::tree::Tree;

@@ -9,12 +9,11 @@ use tagc_checkers::lambda::{self, Stop, Term, Type};
 use tagc_checkers::qualifiers::Lattice;
 use tagc_grammar::diagnostic::Result;
 use tagc_grammar::source::SourceMap;
-use tagc_grammar::stack;
 
+use super::{Answer, answer};
 use crate::cli::check::qualifiers::Rules;
-use crate::cli::output::{self, Destination};
+use crate::cli::output;
 use crate::report::findings::{Checked, Findings};
-use crate::report::terminal;
 use crate::{Note, Outcome, Report};
 
 #[derive(Subcommand)]
@@ -51,31 +50,17 @@ pub(in crate::cli) struct Input {
 impl Command {
     pub fn execute(&self) -> u8 {
         let (Self::Run { input, .. } | Self::Check { input, .. }) = self;
-        let destination = match input.report.as_deref().map(Destination::open).transpose() {
-            Ok(destination) => destination,
-            Err(message) => return output::wrong_call(message),
-        };
-        let (status, json) = stack::with_room(|| match self {
-            Self::Run { max_steps, .. } => {
-                let report = input.run(*max_steps);
-                output::tell(&terminal::report(&report, output::colour()));
-                (report.status(), report.to_json())
-            }
-            Self::Check { rules, .. } => {
-                let findings = input.check(rules);
-                output::print(findings.listing());
-                output::tell(&findings.to_terminal(output::colour()));
-                (findings.status(), findings.to_json())
-            }
-        });
-        destination.map_or(Ok(()), |destination| destination.write(&json)).map_or_else(output::wrong_call, |()| status)
+        answer(input.report.as_deref(), || match self {
+            Self::Run { max_steps, .. } => Answer::Ran(input.run(*max_steps)),
+            Self::Check { rules, .. } => Answer::Checked(input.check(rules)),
+        })
     }
 }
 
 impl Input {
     fn load(&self, sources: &mut SourceMap) -> Result<(Cow<'static, Lattice>, Term, Type)> {
         let lattice = crate::qualifiers::load_lattice(self.lattice.as_deref(), sources)?;
-        let file = sources.load(&self.file)?;
+        let file = sources.load_text(&self.file)?;
         let term = lambda::parse(sources.file(file), &lattice)?;
         let ty = lambda::type_of(&term)?;
         Ok((lattice, term, ty))

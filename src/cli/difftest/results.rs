@@ -19,11 +19,12 @@ const WIDTH: usize = 100;
 const LONGEST_CASE: usize = 60;
 
 /// Each with its name in the JSON, and its heading.
-const GROUPS: [(Group, &str, &str); 4] = [
+const GROUPS: [(Group, &str, &str); 5] = [
     (Group::Typing, "typing", "Typing rules, by the accepted programs that need them"),
     (Group::Rejection, "rejection", "Rules that rejected programs"),
     (Group::Step, "step", "Step rules, by the runs that were seen to fire them"),
     (Group::Stop, "stop", "Control points that stopped runs"),
+    (Group::Divergence, "divergence", "Where the memory models parted, and the comparison ended"),
 ];
 
 pub(super) struct Results<'p> {

@@ -5,8 +5,9 @@ use std::time::Duration;
 
 use clap::{Args, Subcommand};
 use tagc_checkers::qualifiers::Casts;
+use tagc_checkers::safespeak;
 use tagc_difftest::outside::Checker;
-use tagc_difftest::subjects::{Engines, Lambda, Property, Subject, Twins};
+use tagc_difftest::subjects::{Engines, Lambda, Property, SafeSpeak, Subject, Twins};
 
 use super::Options;
 use crate::cli::check::qualifiers::Rules;
@@ -38,6 +39,14 @@ pub(in crate::cli) enum Command {
         options: Options,
         #[command(flatten)]
         rules: Rules,
+    },
+    /// SafeSpeak: its evaluator against its inference, and against its translation to C
+    Safespeak {
+        #[command(flatten)]
+        options: Options,
+        /// Unsound: type `taint(e)` as `e`, with no user pointers
+        #[arg(long)]
+        taint_ignore: bool,
     },
     /// The step engine against the fast engine
     Engines {
@@ -111,6 +120,13 @@ impl Command {
             Self::Lambda { options, rules } => {
                 let subject = Lambda { casts: rules.casts(), covariant_references: rules.is_covariant() };
                 (calculus("lambda", Box::new(subject), &switches(rules)), options)
+            }
+            Self::Safespeak { options, taint_ignore } => {
+                let (rules, switch) = match taint_ignore {
+                    true => (safespeak::Rules::TaintIgnore, "--taint-ignore"),
+                    false => (safespeak::Rules::Qualified, ""),
+                };
+                (calculus("safespeak", Box::new(SafeSpeak { rules }), switch), options)
             }
             Self::Engines { options, oracle } => {
                 let switches = oracle.iter().flat_map(|path| ["--oracle".to_owned(), path.display().to_string()]);
