@@ -29,7 +29,12 @@ pub struct Sources {
 #[derive(Clone, Debug)]
 enum Source {
     File(PathBuf),
-    Text { name: String, bytes: Vec<u8> },
+    /// With options that come before the common ones.
+    Configured(PathBuf, Options),
+    Text {
+        name: String,
+        bytes: Vec<u8>,
+    },
 }
 
 impl Sources {
@@ -41,6 +46,18 @@ impl Sources {
     /// Adds a `.c` file, or a `.i` file with line markers.
     pub fn file(mut self, path: impl Into<PathBuf>) -> Self {
         self.files.push(Source::File(path.into()));
+        self
+    }
+
+    /// Adds a file that has include folders and macros of its own.
+    pub(crate) fn configured_file(mut self, path: PathBuf, options: Options) -> Self {
+        self.files.push(Source::Configured(path, options));
+        self
+    }
+
+    /// Like `-include`: reads this header before each file.
+    pub(crate) fn header(mut self, name: &str) -> Self {
+        self.options.macros.push(MacroOption::Include(name.to_owned()));
         self
     }
 
@@ -115,8 +132,21 @@ impl FrontEnd {
 
     /// Call it inside [`stack::with_room`].
     pub fn check_all(&mut self, sources: &Sources) -> Result<Vec<Input>> {
+        // Files with the same options share a parser, which keeps the headers that it has read.
+        let mut last: Option<(Options, Parser)> = None;
         let check = |source: &Source| match source {
             Source::File(path) => self.check_file(path),
+            Source::Configured(path, own) => {
+                let mut options = own.clone();
+                options.include_dirs.extend_from_slice(&sources.options.include_dirs);
+                options.macros.extend_from_slice(&sources.options.macros);
+                last.take_if(|last| last.0 != options);
+                let (_, parser) = last.get_or_insert_with(|| (options.clone(), Parser::new(options, library::header)));
+                std::mem::swap(&mut self.parser, parser);
+                let input = self.check_file(path);
+                std::mem::swap(&mut self.parser, parser);
+                input
+            }
             Source::Text { name, bytes } => {
                 let tree = self.parser.parse_text(&mut self.sources, name, bytes.clone(), false)?;
                 self.check(name.clone(), tree)

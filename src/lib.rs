@@ -24,6 +24,7 @@ mod builtin;
 pub mod cli;
 mod compile;
 mod own;
+mod progress;
 mod qualifiers;
 mod report;
 mod run;

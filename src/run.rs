@@ -1,6 +1,7 @@
 //! One run of a program: what it is given, and under which policies.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use tagc_grammar::diagnostic::Diagnostic;
 use tagc_grammar::span::Span;
@@ -9,6 +10,7 @@ use tagc_interpreter::machine::{Ending, Limits, World};
 use tagc_interpreter::policy::{ControlPoint, Policy};
 use tagc_interpreter::{fast, step};
 
+use crate::progress::Progress;
 use crate::{Program, Report, builtin};
 
 /// What executes the program. Both give the same output, verdict and position.
@@ -34,6 +36,7 @@ pub struct Run<'p> {
     pub(crate) config: Option<PathBuf>,
     pub(crate) disabled: Option<ControlPoint>,
     pub(crate) limits: Limits,
+    pub(crate) progress: Option<Arc<Progress>>,
     engine: Engine,
     host: HostOptions,
 }
@@ -52,6 +55,7 @@ impl<'p> Run<'p> {
             config: None,
             disabled: None,
             limits: Limits::default(),
+            progress: None,
             engine: Engine::default(),
             host,
         }
@@ -161,10 +165,12 @@ impl<'p> Run<'p> {
 
     fn on_host(&self, run: impl FnOnce(&mut dyn World) -> Ending) -> Report {
         let mut world = match self.open_host() {
-            Ok(host) => Witness { host, violations: Vec::new() },
+            Ok(host) => Witness { host, progress: self.progress.clone(), violations: Vec::new() },
             Err(rejected) => return rejected,
         };
-        let (ending, mut finished) = (run(&mut world), world.host.finish());
+        let ending = run(&mut world);
+        self.progress.iter().for_each(|progress| progress.end());
+        let mut finished = world.host.finish();
         finished.notes.extend(builtin::unused_config(self));
         let last = Report::of_run(self.program, ending, finished);
         last.after(
@@ -196,6 +202,7 @@ impl<'p> Run<'p> {
 /// The host, and the violations that the run has gone on after.
 struct Witness {
     host: Host,
+    progress: Option<Arc<Progress>>,
     violations: Vec<Ending>,
 }
 
@@ -205,7 +212,10 @@ impl World for Witness {
     }
 
     fn perform(&mut self, call: HostCall, args: &[Arg]) -> Reply {
-        self.host.perform(call, args)
+        match &self.progress {
+            Some(progress) => progress.around(self.host.channel(call, args), args, || self.host.perform(call, args)),
+            None => self.host.perform(call, args),
+        }
     }
 
     fn file(&self, call: HostCall, args: &[Arg]) -> Option<u64> {

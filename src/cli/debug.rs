@@ -58,6 +58,13 @@ impl Command {
     }
 }
 
+/// For fuzzing: gives the debugger each line, and prints nothing.
+pub fn debug_silently(program: &crate::Program, lines: &str) {
+    let Ok(timeline) = Timeline::new(&crate::Run::new(program).capture(""), true) else { return };
+    let (mut debugger, _) = Debugger::new(timeline);
+    lines.lines().map_while(|line| debugger.execute(line)).for_each(drop);
+}
+
 /// `false` after `quit`.
 fn obey(debugger: &mut Debugger<'_>, line: &str) -> bool {
     let Some(answer) = debugger.execute(line) else { return false };

@@ -2,8 +2,12 @@
 
 mod calculus;
 mod check;
+pub mod database;
 mod debug;
 mod difftest;
+mod examples;
+mod flags;
+mod manual;
 mod options;
 mod output;
 mod policies;
@@ -11,25 +15,20 @@ mod rules;
 mod run;
 mod trace;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+
+pub use debug::debug_silently;
 
 /// Runs unmodified C programs under a tag-based reference monitor.
 #[derive(Parser)]
-#[command(name = "tagc", version, after_help = EXAMPLES)]
+#[command(name = "tagc", version)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
 }
-
-const EXAMPLES: &str = "\
-Examples:
-  tagc run prog.c                      Run under the memory-safety policy pvi
-  tagc run -I include a.c b.c -- x y   Link two files, and pass two arguments
-  tagc run --policy none prog.c        Run without checks
-  tagc trace --html trace.html prog.c  Write a page that shows every step
-  tagc rules StoreT --policy pvi       Show what a policy does at a store";
 
 #[derive(Subcommand)]
 enum Command {
@@ -54,11 +53,35 @@ enum Command {
     Difftest(Box<difftest::Command>),
     /// List the built-in policies, or start one of your own
     Policies(policies::Command),
+    /// Print a script that completes tagc's commands in a shell
+    Completions {
+        /// The shell that will read it
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page, or write one for each command into DIR
+    Manual {
+        /// Such as ~/.local/share/man/man1
+        #[arg(value_name = "DIR")]
+        folder: Option<PathBuf>,
+    },
+}
+
+fn described() -> clap::Command {
+    examples::add(Cli::command())
 }
 
 /// Does what the process's arguments say.
 pub fn main() -> ExitCode {
-    ExitCode::from(match Cli::parse().command {
+    let mut args: Vec<_> = std::env::args_os().collect();
+    if args.get(1).is_some_and(|name| ["run", "trace", "debug", "check"].iter().any(|compiles| name == compiles)) {
+        let (kept, warnings) = flags::translate(args.split_off(2));
+        args.extend(kept);
+        output::warn(warnings.into_iter().map(|message| crate::Note { message, position: None }));
+    }
+    let parsed = described().try_get_matches_from(args).and_then(|matches| Cli::from_arg_matches(&matches));
+    ExitCode::from(match parsed.unwrap_or_else(|error| error.exit()).command {
+        Command::Completions { shell } => manual::completions(described(), shell),
+        Command::Manual { folder } => manual::pages(described(), folder.as_deref()),
         Command::Run(command) => command.execute(),
         Command::Trace(command) => command.execute(),
         Command::Debug(command) => command.execute(),

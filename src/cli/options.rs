@@ -9,14 +9,22 @@ use tagc_grammar::diagnostic::Diagnostic;
 use tagc_grammar::source::SourceMap;
 use tagc_grammar::span::Span;
 
-use crate::{Engine, Program, Qualifiers, Report, Run, Sources, builtin};
+use super::database::Database;
+use super::output;
+use crate::{Engine, Note, Program, Qualifiers, Report, Run, Sources, builtin};
 
 /// Which C files, and how to preprocess them.
 #[derive(Args)]
 pub(super) struct SourceOptions {
     /// The program: .c files, or .i files with line markers; - is standard input
-    #[arg(required = true, value_name = "FILE")]
+    #[arg(required_unless_present = "compile_commands", value_name = "FILE")]
     files: Vec<PathBuf>,
+    /// Take files, include folders and macros from a compile_commands.json; naming some of its files leaves out the rest
+    #[arg(long, value_name = "FILE", help_heading = "Compiling")]
+    compile_commands: Option<PathBuf>,
+    /// Read this header before each file, as a compiler's -include does. Flags such as -O2, -Wall and -lm are ignored
+    #[arg(long = "include", value_name = "HEADER", help_heading = "Compiling")]
+    headers: Vec<String>,
     /// Search DIR for headers
     #[arg(short = 'I', value_name = "DIR", help_heading = "Compiling")]
     include: Vec<PathBuf>,
@@ -63,7 +71,17 @@ impl SourceOptions {
         for (defines, text) in &self.macros.0 {
             sources = if *defines { sources.define(text) } else { sources.undefine(text) };
         }
-        for file in &self.files {
+        sources = self.headers.iter().fold(sources, |sources, name| sources.header(name));
+        let mut files: Vec<_> = self.files.iter().collect();
+        if let Some(path) = &self.compile_commands {
+            let mut text = SourceMap::new();
+            let mut database = Database::load(path, &mut text).map_err(|error| Report::rejected(&text, &error))?;
+            files = database.select(&self.files);
+            output::warn(database.warnings.into_iter().map(|message| Note { message, position: None }));
+            sources =
+                database.files.into_iter().fold(sources, |sources, (path, own)| sources.configured_file(path, own));
+        }
+        for file in files {
             sources =
                 if file.as_os_str() == "-" { sources.text("<stdin>", standard_input()?) } else { sources.file(file) };
         }
@@ -158,7 +176,7 @@ impl RunOptions {
         }
         if self.qualifiers.lattice.is_some() || !self.qualifiers.prelude.is_empty() {
             let message = "`--lattice` and `--prelude` have no effect without `--policy qualifiers`";
-            super::output::remark(annotate_snippets::Level::NOTE, message.to_owned());
+            output::remark(annotate_snippets::Level::NOTE, message.to_owned());
         }
         sources.compile()
     }

@@ -9,6 +9,7 @@ use tagc_interpreter::machine::INTERRUPT;
 
 use super::options::RunOptions;
 use super::output::{self, Destination};
+use crate::progress::Progress;
 use crate::report::{INTERRUPTED, terminal};
 use crate::{Program, Report};
 
@@ -33,7 +34,9 @@ impl Command {
     pub fn execute(&self) -> u8 {
         self.conduct(|options, program| {
             stop_on_interrupt();
-            Ok(options.run(program).start())
+            let mut run = options.run(program);
+            run.progress = Progress::start();
+            Ok(run.start())
         })
     }
 

@@ -1,0 +1,2 @@
+enum { TEN = 10 };
+int part(void);

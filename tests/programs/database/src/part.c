@@ -1,0 +1,5 @@
+#if defined GONE || defined NAME
+#error the macros of another file
+#endif
+
+int part(void) { return TEN * PART; }
