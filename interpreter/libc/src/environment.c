@@ -7,6 +7,10 @@
 
 extern char **environ;
 
+// These do nothing but show the name to the policy.
+int __host_find_variable(const char *name);
+int __host_change_variable(const char *name);
+
 static size_t name_length(const char *entry) {
   size_t n = 0;
   while (entry[n] && entry[n] != '=')
@@ -23,6 +27,7 @@ static char **find(const char *name, size_t length) {
 
 char *getenv(const char *name) {
   size_t length = strlen(name);
+  __host_find_variable(name);
   char **slot = length ? find(name, length) : NULL;
   return slot ? *slot + length + 1 : NULL;
 }
@@ -33,6 +38,7 @@ static int is_name(const char *name) { return name && *name && !name[name_length
 
 int unsetenv(const char *name) {
   if (!is_name(name)) return __tagc_fail(-EINVAL);
+  __host_change_variable(name);
   for (char **slot; (slot = find(name, strlen(name)));)
     for (; *slot; slot++)
       slot[0] = slot[1];
@@ -43,6 +49,7 @@ int putenv(char *string) {
   static char **allocated;
   size_t length = name_length(string), count = 0;
   if (!string[length]) return unsetenv(string);
+  __host_change_variable(string);
   char **slot = find(string, length);
   if (slot) {
     *slot = string;
@@ -62,7 +69,7 @@ int putenv(char *string) {
 // A replaced entry is never freed, since the program may still hold what getenv gave it.
 int setenv(const char *name, const char *value, int overwrite) {
   if (!is_name(name)) return __tagc_fail(-EINVAL);
-  if (!overwrite && getenv(name)) return 0;
+  if (!overwrite && find(name, strlen(name))) return 0;
   char *entry = __tagc_malloc(strlen(name) + strlen(value) + 2, 16);
   return entry ? putenv(strcat(strcat(strcpy(entry, name), "="), value)) : __tagc_fail(-ENOMEM);
 }

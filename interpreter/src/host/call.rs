@@ -133,6 +133,9 @@ host_calls! {
     Argument "argument" (Number, Out) ARGV Receives;
     VariableSize "variable_size" (Number) ENV Neither;
     Variable "variable" (Number, Out) ENV Receives;
+    // The library keeps the environment. These two only let a policy see which variable it is about to use.
+    FindVariable "find_variable" (Text) ENV Neither;
+    ChangeVariable "change_variable" (Text) ENV Neither;
     Clock "clock" (Number) CLOCK Receives;
     Sleep "sleep" (Number) CLOCK Sends;
     Execute "execute" (Text) PROCESS Sends;

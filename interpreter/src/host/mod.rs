@@ -145,6 +145,7 @@ impl Host {
             C::Argument => c_string(&self.args, args.size(0), args.size(1)),
             C::VariableSize => c_string(&self.env, args.size(0), 0),
             C::Variable => c_string(&self.env, args.size(0), args.size(1)),
+            C::FindVariable | C::ChangeVariable => Ok(number(0)),
             C::Clock => self.clock(args.int(0)).map(|time| number(time.as_nanos() as i64)),
             C::Sleep => {
                 let duration = Duration::from_nanos(args.long(0).max(0) as u64);

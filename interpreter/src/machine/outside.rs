@@ -49,6 +49,7 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
         let mut operands = operands.iter();
         let mut next = || operands.next().map_or_else(Default::default, Value::scalar);
         let (mut args, mut inputs, mut output) = (Vec::new(), Vec::new(), None);
+        let mut texts = [(0, 0); 2];
         for param in call.params() {
             let (bits, tag) = next();
             let pointer = Pointer { address: bits as u64, tag };
@@ -77,6 +78,10 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
             };
             tags.extend(block.tags.iter().map(|&(_, tag)| tag));
             tags.dedup();
+            if let (Param::Text, Some(text), [first, .., terminator]) = (param, texts.get_mut(args.len()), &*block.tags) {
+                let last = block.tags[block.tags.len() - 2];
+                *text = (usize::from(first.1 != tag), tags.len() - usize::from(last.1 != terminator.1));
+            }
             args.push(arg);
             inputs.push(tags);
         }
@@ -91,6 +96,7 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
             unreachable: &[],
             args: &args,
             params: call.params(),
+            texts,
         };
         let tag = self.monitor.host_t(&event, &inputs)?;
         let reply = world.perform(call, &args);
@@ -113,6 +119,7 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
             unreachable,
             args: &args,
             params: &[Param::Number],
+            texts: Default::default(),
         };
         self.monitor.host_t(&event, &[vec![tag]]).err().unwrap_or_else(|| Halt::exit(status))
     }

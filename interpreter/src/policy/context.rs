@@ -138,9 +138,18 @@ pub struct HostEvent<'a> {
     pub unreachable: &'a [Allocation],
     pub(crate) args: &'a [Arg],
     pub(crate) params: &'a [Param],
+    /// For the first two arguments, which alone can be strings: see [`Self::text_tags`].
+    pub(crate) texts: [(usize, usize); 2],
 }
 
 impl HostEvent<'_> {
+    /// Of the `inputs` of a string argument, those on its characters: not the pointer's, nor the terminator's.
+    #[doc(hidden)]
+    pub fn text_tags<'t, T>(&self, index: usize, inputs: &'t [Vec<T>]) -> &'t [T] {
+        let tags = self.texts.get(index).zip(inputs.get(index));
+        tags.and_then(|(&(start, end), tags)| tags.get(start..end)).unwrap_or_default()
+    }
+
     /// The bytes of an argument that is a string or a buffer, such as a file's name.
     pub fn data(&self, index: usize) -> Option<&[u8]> {
         match self.args.get(index)? {
