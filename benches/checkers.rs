@@ -12,7 +12,7 @@ use std::process::{Command, Stdio};
 
 use wait4::Wait4;
 
-const CHECKERS: &[&str] = &["qualifiers", "const", "user-pointers", "strings"];
+const CHECKERS: &[&str] = &["qualifiers", "const", "user-pointers", "strings", "effects"];
 
 /// The sizes of the generated programs, in groups of functions.
 const SIZES: [usize; 3] = [250, 1000, 4000];

@@ -8,6 +8,7 @@ use tagc_grammar::span::Span;
 use tagc_grammar::suggest;
 use tagc_policies::compartments::{Compartments, Layout};
 use tagc_policies::config::Table;
+use tagc_policies::effects::{self, Effects};
 use tagc_policies::sif::{Flows, Sif};
 use tagc_policies::{
     Exposure, Leaks, MOST_POLICIES, Member, Members, NoPolicy, Provenance, Qualifiers, Script, Uninit, UserPointers,
@@ -30,6 +31,7 @@ const POLICIES: &[(&str, &str)] = &[
         "compartments",
         "Isolation. Code touches only its own and shared objects, and calls only what `--config` exports.",
     ),
+    ("effects", "Records the files, commands and variables that are used, and stops what `--config` does not allow."),
     (
         "qualifiers",
         "Type qualifiers. Stops a tainted format string, a lock or stream in the wrong state, or a failed check.",
@@ -38,7 +40,8 @@ const POLICIES: &[(&str, &str)] = &[
 ];
 
 /// The policies that are configured, each with the sections of the file that are its own.
-const SECTIONS: &[(&str, &[&str])] = &[("sif", Flows::SECTIONS), ("compartments", Layout::SECTIONS)];
+const SECTIONS: &[(&str, &[&str])] =
+    &[("sif", Flows::SECTIONS), ("compartments", Layout::SECTIONS), ("effects", effects::SECTIONS)];
 
 /// Each policy that has a name, with its line for `tagc policies`.
 pub(crate) fn listed() -> impl Iterator<Item = (&'static str, &'static str)> {
@@ -105,6 +108,10 @@ fn build(run: &Run<'_>, sources: &mut SourceMap) -> diagnostic::Result<Vec<Membe
         "sif" => Ok(Member::new(Sif::new(Flows::resolve(config_for(name, "[sif]")?, program)?))),
         "compartments" => {
             Ok(Member::new(Compartments::new(Layout::resolve(config_for(name, "[compartment.NAME]")?, program)?)))
+        }
+        "effects" => {
+            let allowed = config.as_ref().map(effects::allow_list).transpose()?.flatten();
+            Ok(Member::new(Effects::new(program, allowed)))
         }
         "qualifiers" => match &run.program.twin {
             Some(twin) => Ok(Member::new(Qualifiers::new(twin.clone()))),

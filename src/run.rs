@@ -9,6 +9,7 @@ use tagc_interpreter::host::{Arg, Channel, Host, HostCall, HostOptions, Reply, S
 use tagc_interpreter::machine::{Ending, Limits, World};
 use tagc_interpreter::policy::{ControlPoint, Policy};
 use tagc_interpreter::{fast, step};
+use tagc_policies::effects::Effects;
 
 use crate::progress::Progress;
 use crate::{Program, Report, builtin};
@@ -149,10 +150,13 @@ impl<'p> Run<'p> {
             Engine::Fast => tagc_policies::run_fast,
             Engine::Step => tagc_policies::run_step,
         };
-        match builtin::members(self) {
-            Ok(members) => self.on_host(|host| run(&self.program.core, members, self.limits, host)),
-            Err(rejected) => rejected,
-        }
+        let members = match builtin::members(self) {
+            Ok(members) => members,
+            Err(rejected) => return rejected,
+        };
+        let record = members.iter().find_map(|member| member.downcast().map(Effects::record));
+        let report = self.on_host(|host| run(&self.program.core, members, self.limits, host));
+        record.iter().fold(report, |report, record| report.with_effects(record, &self.program.sources))
     }
 
     /// Runs the program under a policy of your own, and no built-in one.

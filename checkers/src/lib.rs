@@ -3,6 +3,7 @@
 //! The checkers recurse over the typed tree, so call them inside [`tagc_grammar::stack::with_room`].
 
 pub mod constness;
+pub mod effects;
 pub mod finding;
 mod format;
 pub mod lambda;

@@ -2,6 +2,7 @@
 
 pub mod compartments;
 pub mod config;
+pub mod effects;
 mod engines;
 mod exposure;
 mod leaks;

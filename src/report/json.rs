@@ -25,6 +25,10 @@ struct Run<'r> {
     violations: Vec<Run<'r>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     afterwards: Option<Box<Run<'r>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    effects: Option<Vec<serde_json::Value>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    effects_complete: Option<bool>,
 }
 
 #[derive(Serialize)]
@@ -87,6 +91,8 @@ impl Report {
             notes: self.notes().iter().map(Remark::from).collect(),
             violations: self.violations().iter().map(Self::fields).collect(),
             afterwards: self.0.afterwards.as_ref().map(|report| Box::new(report.fields())),
+            effects: self.0.effects.as_ref().map(|effects| effects.to_json()),
+            effects_complete: self.0.effects.as_ref().map(|effects| !effects.is_full),
         }
     }
 }

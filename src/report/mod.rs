@@ -1,5 +1,6 @@
 //! How a run ended, in a form that needs neither the program nor its files.
 
+pub(crate) mod effects;
 pub(crate) mod findings;
 pub(crate) mod json;
 mod sarif;
@@ -100,6 +101,8 @@ struct Details {
     /// With `--keep-going`: every violation, this one first, and then how the run ended.
     violations: Vec<Report>,
     afterwards: Option<Report>,
+    /// Under the policy of that name.
+    effects: Option<effects::Effects>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -214,6 +217,7 @@ impl Report {
             stderr,
             violations,
             afterwards,
+            effects: None,
         }))
     }
 

@@ -9,6 +9,10 @@ const LONGEST_LINE: usize = 2000;
 
 /// Empty for a program that exited with nothing to remark on.
 pub(crate) fn report(report: &Report, colour: bool) -> String {
+    ending(report, colour) + &report.0.effects.as_ref().map(|effects| effects.to_terminal()).unwrap_or_default()
+}
+
+fn ending(report: &Report, colour: bool) -> String {
     let details = &*report.0;
     if let Some(afterwards) = &details.afterwards {
         let all = details.violations.iter().chain([afterwards]).map(|report| self::report(report, colour));

@@ -16,6 +16,7 @@ const PAGES: &[(&str, &str)] = &[
     ("sif", include_str!("../../docs/policies/sif.md")),
     ("compartments", include_str!("../../docs/policies/compartments.md")),
     ("qualifiers", include_str!("../../docs/policies/qualifiers.md")),
+    ("effects", include_str!("../../docs/policies/effects.md")),
     ("uninit", include_str!("../../docs/policies/uninit.md")),
     ("user-pointers", include_str!("../../docs/policies/user-pointers.md")),
     ("leaks", include_str!("../../docs/policies/leaks.md")),

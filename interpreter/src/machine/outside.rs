@@ -78,7 +78,8 @@ impl<P: Policy, M: Memory<P>> Machine<'_, P, M> {
             };
             tags.extend(block.tags.iter().map(|&(_, tag)| tag));
             tags.dedup();
-            if let (Param::Text, Some(text), [first, .., terminator]) = (param, texts.get_mut(args.len()), &*block.tags) {
+            if let (Param::Text, Some(text), [first, .., terminator]) = (param, texts.get_mut(args.len()), &*block.tags)
+            {
                 let last = block.tags[block.tags.len() - 2];
                 *text = (usize::from(first.1 != tag), tags.len() - usize::from(last.1 != terminator.1));
             }

@@ -1,6 +1,7 @@
 //! `tagc check`: what all the checkers share.
 
 mod constness;
+mod effects;
 pub(super) mod qualifiers;
 mod strings;
 mod user_pointers;
@@ -33,6 +34,8 @@ pub(super) enum Checker {
     UserPointers(user_pointers::Command),
     /// Find strings that may lack their terminator where one is needed
     Strings(strings::Command),
+    /// Tell what a program may do to the system: its files, commands and environment
+    Effects(effects::Command),
 }
 
 impl Checker {
@@ -42,6 +45,7 @@ impl Checker {
             Self::Const(command) => command.execute(),
             Self::UserPointers(command) => command.execute(),
             Self::Strings(command) => command.execute(),
+            Self::Effects(command) => command.execute(),
         }
     }
 }
