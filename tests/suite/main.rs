@@ -3,6 +3,7 @@
 mod command_line;
 mod constness;
 mod csmith;
+mod difftest;
 mod effects;
 mod engines;
 mod expressions;

@@ -201,23 +201,53 @@ const POINTERS: Flavour = Flavour {
     ],
 };
 
-/// The plain names are the ones that the subject's allow-list has.
+/// What a program of [`EFFECTS`] may do. The plain names are the ones that it lists.
+pub const ALLOWED_EFFECTS: &str = r#"[effects]
+read = true
+write = ["notes", "diary"]
+remove = ["notes", "diary"]
+execute = ["notes", "diary"]
+environment = ["notes", "diary"]
+"#;
+
+/// Each name has five characters. A run may write no file and starts no process, so the effects are only tried.
 const NAMES: Flavour = Flavour {
     data: "const char *",
     annotated: ["const char *", "const char *"],
     annotation_rates: &[0],
     has_indirect_calls: true,
     helpers: &[
+        ("strcat", "char *strcat(char *, const char *);"),
         ("open", "int open(const char *, int, ...);"),
         ("unlink", "int unlink(const char *);"),
+        ("rename", "int rename(const char *, const char *);"),
         ("system", "int system(const char *);"),
         ("getenv", "char *getenv(const char *);"),
+        ("name", "static char name[] = \"notes\";"),
+        ("spare", "static char spare[] = \"vault\";"),
     ],
-    constants: [&["\"notes\"", "\"log\""], &["\"secret\""]],
-    sources: &["\"secret\"", "\"key\""],
-    operations: &["(@s + 0)", "(const char *)strdup(@s)", "variadic(1, @s)"],
-    conversions: [&[], &[]],
+    constants: [&["\"notes\"", "\"notes\"", "\"diary\"", "(const char *)name"], &["\"token\"", "(const char *)spare"]],
+    sources: &["\"token\"", "\"vault\""],
+    operations: &[
+        "(@s + 0)",
+        "(const char *)strdup(@s)",
+        "(const char *)strcpy(malloc(6), @s)",
+        "(const char *)strcat(strcpy(malloc(6), \"\"), @s)",
+        "variadic(1, @s)",
+    ],
+    conversions: [&[], &["(const char *)strcat(strcpy(malloc(6), @a + 1), \"s\")"]],
     test: "*@s % 2",
     sink: "unlink(@);",
-    uses: &["unlink(@p);", "open(@a, 0);", "open(@p, 1);", "system(@p);", "getenv(@p);"],
+    uses: &[
+        "unlink(@p);",
+        "open(@a, 0);",
+        "open(@p, 1);",
+        "open(@p, turn % 2);",
+        "rename(@p, @p);",
+        "system(@p);",
+        "getenv(@p);",
+        "memmove(name, @p, 6);",
+        "memmove(spare, @a, 6);",
+        "spare[0] = *@a;",
+    ],
 };

@@ -9,7 +9,7 @@ mod statements;
 mod types;
 mod values;
 
-pub use flavours::{EFFECTS, Flavour, QUALIFIERS, USER_POINTERS};
+pub use flavours::{ALLOWED_EFFECTS, EFFECTS, Flavour, QUALIFIERS, USER_POINTERS};
 
 use crate::random::Random;
 use crate::tree::{Node, Sort, Tree};

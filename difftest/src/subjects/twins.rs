@@ -1,27 +1,32 @@
 //! A checker of C against the policy that enforces the same at run time.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
+use tagc_checkers::effects::allow::AllowList;
+use tagc_checkers::effects::{self, Detail, Model};
 use tagc_checkers::finding::Finding;
 use tagc_checkers::qualifiers::{self, Casts, twin};
 use tagc_checkers::user_pointers;
 use tagc_grammar::core::Program;
+use tagc_grammar::diagnostic;
 use tagc_grammar::link::Input;
 use tagc_interpreter::library;
 use tagc_interpreter::policy::Names;
+use tagc_policies::effects::Effects;
 use tagc_policies::{Member, Provenance, Qualifiers, UserPointers};
 
 use super::{Case, Dressed, Subject};
 use crate::flows;
 use crate::outside::Checker;
 use crate::trial::{FailureKind, Ran, Setback, Trial};
-use crate::workbench::Workbench;
+use crate::workbench::{Workbench, parse_config};
 
 /// What is checked, and by which rules.
 #[derive(Clone, Copy, Debug)]
 pub enum Property {
     Qualifiers { casts: Casts, covariant_references: bool },
     UserPointers { taint_ignore: bool },
+    Effects,
 }
 
 pub struct Twins {
@@ -39,6 +44,7 @@ impl Subject for Twins {
         let flavours = match self.property {
             Property::Qualifiers { .. } => flows::QUALIFIERS,
             Property::UserPointers { .. } => flows::USER_POINTERS,
+            Property::Effects => flows::EFFECTS,
         };
         let tree = flows::generate(seed, flavours);
         if self.outside.is_some() { Box::new(Dressed(tree, as_plain_c)) } else { Box::new(tree) }
@@ -46,7 +52,8 @@ impl Subject for Twins {
 
     fn judge(&self, bench: &mut Workbench<'_>, text: &str) -> Result<Trial, Setback> {
         let input = bench.check(text)?;
-        let findings = if self.outside.is_none() { self.property.check(&input) } else { Vec::new() };
+        let (findings, inferred) =
+            if self.outside.is_none() { self.property.check(&input) } else { Default::default() };
         let (program, twin) = self.property.link(bench, input)?;
         let ending = bench.run(&program, vec![twin])?;
         let ran = Ran::of(&ending);
@@ -59,15 +66,40 @@ impl Subject for Twins {
         };
         trial.note_stop(&ending);
         if trial.is_unsound() {
+            let config = matches!(self.property, Property::Effects).then(|| flows::ALLOWED_EFFECTS.to_owned());
+            unsound(&mut trial, format!("accepted, but ends in a {}", bench.describe(&ending)), config);
+        } else if let Some(config) = inferred {
+            let list = allow_list(&config).map_err(|error| bench.invalid(&error))?;
+            let ending = bench.run(&program, vec![Member::new(Effects::new(Names::new(&program), list))])?;
+            if Ran::of(&ending) == Ran::Stopped {
+                let message =
+                    format!("under the list that the checker wrote, it ends in a {}", bench.describe(&ending));
+                unsound(&mut trial, message, Some(config));
+            }
+        }
+        if trial.failure.is_some() {
             // No checker answers for a program with a memory error, and shrinking could bring one in.
             let guarded = bench.run(&program, vec![Member::new(Provenance::PVI)])?;
             if Ran::of(&guarded) != Ran::Clean {
                 return Err(Setback::Invalid(bench.describe(&guarded)));
             }
-            trial.fail(FailureKind::Unsound, format!("accepted, but ends in a {}", bench.describe(&ending)));
         }
         Ok(trial)
     }
+}
+
+fn unsound(trial: &mut Trial, message: String, config: Option<String>) {
+    trial.fail(FailureKind::Unsound, message).companions.extend(config.map(|config| ("toml", config)));
+}
+
+fn allow_list(config: &str) -> diagnostic::Result<Option<AllowList>> {
+    tagc_policies::effects::allow_list(&parse_config(config)?)
+}
+
+fn allowed_effects() -> &'static AllowList {
+    static LIST: LazyLock<AllowList> =
+        LazyLock::new(|| allow_list(flows::ALLOWED_EFFECTS).ok().flatten().expect("it is well formed"));
+    &LIST
 }
 
 fn is_in_library(name: &str) -> bool {
@@ -83,16 +115,22 @@ pub(super) fn with_qualifiers(bench: &mut Workbench<'_>, mut input: Input) -> Re
 }
 
 impl Property {
-    fn check(self, input: &Input) -> Vec<Finding> {
+    /// The findings, and a configuration under which the checker says that even a rejected program runs.
+    fn check(self, input: &Input) -> (Vec<Finding>, Option<String>) {
+        let units = [&input.unit];
         match self {
             Self::Qualifiers { casts, covariant_references } => {
                 let options =
                     qualifiers::Options { casts, covariant_references, ..qualifiers::Options::new(is_in_library) };
-                qualifiers::check(&[&input.unit], &options).findings
+                (qualifiers::check(&units, &options).findings, None)
             }
             Self::UserPointers { taint_ignore } => {
                 let options = user_pointers::Options { taint_ignore, ..user_pointers::Options::new(is_in_library) };
-                user_pointers::check(&[&input.unit], &options).findings
+                (user_pointers::check(&units, &options).findings, None)
+            }
+            Self::Effects => {
+                let report = effects::check(&units, &Model::default(), Detail::None);
+                (report.analysis(Some(allowed_effects())).findings, Some(report.config()))
             }
         }
     }
@@ -103,6 +141,11 @@ impl Property {
             Self::UserPointers { .. } => {
                 let program = bench.link(input)?;
                 let twin = Member::new(UserPointers::new(Names::new(&program)));
+                Ok((program, twin))
+            }
+            Self::Effects => {
+                let program = bench.link(input)?;
+                let twin = Member::new(Effects::new(Names::new(&program), Some(allowed_effects().clone())));
                 Ok((program, twin))
             }
         }

@@ -33,6 +33,13 @@ pub(in crate::cli) enum Command {
         #[arg(long)]
         taint_ignore: bool,
     },
+    /// What `check effects` accepts under an allow-list, `--policy effects` never stops
+    Effects {
+        #[command(flatten)]
+        options: Options,
+        #[command(flatten)]
+        outside: Outside,
+    },
     /// The qualifier calculus: its evaluator against its inference, and against its translation to C
     Lambda {
         #[command(flatten)]
@@ -116,6 +123,9 @@ impl Command {
             &Self::UserPointers { ref options, ref outside, taint_ignore } => {
                 let switch = if taint_ignore { "--taint-ignore" } else { "" };
                 (outside.plan("user-pointers", Property::UserPointers { taint_ignore }, switch, "")?, options)
+            }
+            Self::Effects { options, outside } => {
+                (outside.plan("effects", Property::Effects, "", "--config CONFIG")?, options)
             }
             Self::Lambda { options, rules } => {
                 let subject = Lambda { casts: rules.casts(), covariant_references: rules.is_covariant() };
