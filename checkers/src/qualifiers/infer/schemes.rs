@@ -170,7 +170,8 @@ impl<'u> Inference<'u> {
 
     fn copy(&mut self, scheme: &Scheme, why: Why) -> Vec<Cell> {
         let copies: Vec<_> = scheme.cells.iter().map(|_| self.cells.view()).collect();
-        let copy_of = |cell: Cell| copies[scheme.numbers[&cell]];
+        // A shared cell may have got a pointee since the scheme was made. That is shared too, and is its own copy.
+        let copy_of = |cell: Cell| scheme.numbers.get(&cell).map_or(cell, |&number| copies[number]);
         let mut classes = FxHashMap::default();
         for (&original, &copy) in scheme.cells.iter().zip(&copies) {
             let (entry, root, shape) =
