@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use wait_timeout::ChildExt;
 
-use crate::trial::{Setback, Verdict};
+use crate::trial::{Setback, Verdict, reason};
 use crate::workbench::Workbench;
 
 /// Where the file's name goes.
@@ -33,7 +33,7 @@ impl Checker {
 
     pub(crate) fn judge(&self, bench: &Workbench<'_>, text: &str) -> Result<Verdict, Setback> {
         let path = bench.folder().join("program.c");
-        let failed = |what: &str, error| Setback::Tool(format!("cannot {what}: {error}"));
+        let failed = |what: &str, error| Setback::Tool(format!("cannot {what}: {}", reason(&error)));
         std::fs::write(&path, text).map_err(|error| failed(&format!("write `{}`", path.display()), error))?;
         let mut command = Command::new(&self.program);
         for word in &self.arguments {

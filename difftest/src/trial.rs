@@ -86,6 +86,11 @@ pub enum Setback {
     Interrupted,
 }
 
+/// The words of an error, without its number.
+pub fn reason(error: &std::io::Error) -> String {
+    error.to_string().split(" (os error").next().unwrap_or_default().to_owned()
+}
+
 impl Ran {
     pub(crate) fn of(ending: &Ending) -> Self {
         match ending {

@@ -128,7 +128,10 @@ fn neither_threads_nor_splitting_change_the_results() {
     let (whole, halves) = (run("0..40", "1"), [run("0..20", "2"), run("20..40", "2")]);
     assert_eq!(whole, run("0..40", "5"));
     for (row, column) in ROWS.iter().flat_map(|&row| COLUMNS.iter().map(move |&column| (row, column))) {
-        assert_eq!(count(&whole, &[row], &[column]), halves.iter().map(|half| count(half, &[row], &[column])).sum());
+        assert_eq!(
+            count(&whole, &[row], &[column]),
+            halves.iter().map(|half| count(half, &[row], &[column])).sum::<u64>()
+        );
     }
 }
 

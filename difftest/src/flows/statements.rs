@@ -31,10 +31,10 @@ impl Writer {
         let frame =
             Frame { function: Some(function.clone()), is_leaf, depth: self.frame.depth + 1, ..Frame::default() };
         let (outer, mut declared) = (std::mem::replace(&mut self.frame, frame), Vec::new());
-        for ty in &function.parameters {
-            let name = self.name("p");
-            declared.push(declarator(&self.declared(ty), &name));
-            let routes = self.routes_from(&name, ty, false, false);
+        let names: Vec<_> = function.parameters.iter().map(|_| self.name("p")).collect();
+        for (ty, name) in function.parameters.iter().zip(&names) {
+            declared.push(declarator(&self.declared(ty), name));
+            let routes = self.routes_from(name, ty, false, false);
             self.frame.routes.extend(routes);
         }
         // A statement may need another leaf, and that one yet another.
@@ -47,7 +47,7 @@ impl Writer {
         let body = Node::lines(std::mem::replace(&mut self.frame, outer).body);
         let head = declarator(&self.declared(&function.result), &function.name);
         let form = format!("static {head}({}) {{\n@return @;\n}}", declared.join(", "));
-        self.items.push(Node::other("", form, [body, returned]));
+        self.items.push(Node::new(Sort::Function(function.name.clone(), names), "", form, [body, returned]));
         self.functions.push(function.clone());
         function
     }

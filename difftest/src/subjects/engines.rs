@@ -15,7 +15,7 @@ use super::{Case, Dressed, Subject};
 use crate::generator::{self, Options};
 use crate::oracle::{self, Oracle, Resolved};
 use crate::random::Random;
-use crate::trial::{FailureKind, Group, Ran, Setback, Trial, Verdict};
+use crate::trial::{FailureKind, Group, Ran, Setback, Trial, Verdict, reason};
 use crate::workbench::{Ended, LIMITS, Workbench};
 use crate::{expressions, flows};
 
@@ -110,8 +110,9 @@ impl Engines {
     ) -> Result<Option<String>, Setback> {
         let Some(path) = &self.oracle else { return Ok(None) };
         let started = bench.oracle.take().map_or_else(|| Oracle::start(path), Ok);
-        let mut oracle =
-            started.map_err(|error| Setback::Tool(format!("cannot start the oracle `{}`: {error}", path.display())))?;
+        let mut oracle = started.map_err(|error| {
+            Setback::Tool(format!("cannot start the oracle `{}`: {}", path.display(), reason(&error)))
+        })?;
         let mut host = bench.host(&[input])?;
         let difference = match oracle.load(program).and_then(|mut loaded| loaded.compare(policy, &mut host, MOST_STEPS))
         {

@@ -32,6 +32,8 @@ pub(crate) enum Sort {
     Lines,
     /// A line that gives this name to its only part.
     Binding(String),
+    /// A line that defines a function with this name and these parameters. Its parts are its lines and its result.
+    Function(String, Vec<String>),
     Value(u64),
     /// An expression that can be assigned to.
     Place(u64),

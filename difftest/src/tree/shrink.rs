@@ -11,7 +11,7 @@ impl Tree {
     /// A program for whose text `keeps` holds, as it does for this one, and which no single edit makes smaller.
     pub fn shrink(&self, keeps: &mut dyn FnMut(&str) -> bool) -> Self {
         let mut shrinker = Shrinker { best: self.clone(), keeps, tried: FxHashSet::default() };
-        while shrinker.pass(fewer_lines) || shrinker.pass(simpler_expressions) || shrinker.pass(inlined_bindings) {}
+        while shrinker.pass(fewer_lines) || shrinker.pass(simpler_expressions) || shrinker.pass(inlined) {}
         shrinker.best
     }
 }
@@ -109,19 +109,48 @@ fn simpler_expressions(tree: &Tree, path: &[usize]) -> Vec<Node> {
     others.into_iter().map(|(_, other)| replaced(&tree.root, path, std::slice::from_ref(other))).collect()
 }
 
-/// Puts a variable's first value in the place of each use.
-fn inlined_bindings(tree: &Tree, path: &[usize]) -> Vec<Node> {
-    fn substitute(node: &mut Node, name: &str, value: &Node) {
-        if node.form == name {
-            *node = value.clone();
-        } else {
-            node.parts.iter_mut().for_each(|part| substitute(part, name, value));
-        }
-    }
-    let Some(Node { sort: Sort::Binding(name), parts, .. }) = line(tree, path) else { return Vec::new() };
+/// Puts a variable's first value in the place of each use, or a function's body in the place of its only call.
+fn inlined(tree: &Tree, path: &[usize]) -> Vec<Node> {
+    let Some(Node { sort: sort @ (Sort::Binding(_) | Sort::Function(..)), parts, .. }) = line(tree, path) else {
+        return Vec::new();
+    };
     let mut root = replaced(&tree.root, path, &[]);
-    substitute(&mut root, name, &parts[0]);
+    match sort {
+        Sort::Binding(name) => substitute(&mut root, name, &parts[0]),
+        Sort::Function(name, parameters) => {
+            let mut body = Node::other("", "", parts.clone());
+            if expand(&mut root, &format!("{name}("), parameters, &mut body).is_none() {
+                return Vec::new();
+            }
+        }
+        _ => {}
+    }
     vec![root]
+}
+
+fn substitute(node: &mut Node, name: &str, value: &Node) {
+    if node.form == name {
+        *node = value.clone();
+    } else {
+        node.parts.iter_mut().for_each(|part| substitute(part, name, value));
+    }
+}
+
+/// Replaces the first call that starts with `call` by the function's result. Gives the function's lines, unless they
+/// have been put before the line of the call already.
+fn expand(node: &mut Node, call: &str, parameters: &[String], function: &mut Node) -> Option<Vec<Node>> {
+    if node.form.starts_with(call) {
+        parameters.iter().zip(&node.parts).for_each(|(name, argument)| substitute(function, name, argument));
+        *node = function.parts.pop()?;
+        return Some(function.parts.pop()?.parts);
+    }
+    let mut parts = node.parts.iter_mut().enumerate();
+    let (index, mut lines) =
+        parts.find_map(|(index, part)| Some((index, expand(part, call, parameters, function)?)))?;
+    if node.sort == Sort::Lines {
+        node.parts.splice(index..index, std::mem::take(&mut lines));
+    }
+    Some(lines)
 }
 
 #[cfg(test)]
@@ -142,5 +171,17 @@ mod tests {
             argument.contains("seven") || argument.contains('x') && text.contains("x = seven")
         };
         assert_eq!(Tree { root, stock: Vec::new() }.shrink(&mut uses_seven).to_string(), "use(seven());\n");
+    }
+
+    #[test]
+    fn a_function_that_is_called_once_goes() {
+        let word = |word| Node::new(Sort::Value(0), "", word, []);
+        let body = Node::lines(vec![Node::other("", "use(@);", [word("n")])]);
+        let root = Node::lines(vec![
+            Node::new(Sort::Function("f".into(), vec!["n".into()]), "", "f(n) {\n@return @;\n}", [body, word("n")]),
+            Node::other("", "print(@);", [Node::new(Sort::Value(1), "", "f(@)", [word("7")])]),
+        ]);
+        let mut uses_seven = |text: &str| text.contains("use(7)") || text.contains("use(n)") && text.contains("f(7)");
+        assert_eq!(Tree { root, stock: Vec::new() }.shrink(&mut uses_seven).to_string(), "use(7);\n");
     }
 }

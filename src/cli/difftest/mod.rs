@@ -13,7 +13,7 @@ use annotate_snippets::Level;
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use tagc_difftest::campaign::{self, Campaign, Found, Summary};
-use tagc_difftest::trial::{FailureKind, Setback};
+use tagc_difftest::trial::{FailureKind, Setback, reason};
 use tagc_grammar::source;
 
 use super::output::{self, Destination};
@@ -154,7 +154,7 @@ impl Options {
         let mut stem = self.out.join(format!("{}-{}", plan.name, found.seed));
         for copy in 2.. {
             if write(&stem)
-                .map_err(|error| format!("cannot save a case in `{}`: {}", self.out.display(), error.kind()))?
+                .map_err(|error| format!("cannot save a case in `{}`: {}", self.out.display(), reason(&error)))?
             {
                 break;
             }
@@ -168,7 +168,7 @@ fn replay<'p>(plan: &'p Plan, file: &Path) -> Results<'p> {
     let mut results =
         Results { plan, seeds: None, summary: Summary::default(), saved: Vec::new(), error: None, status: 0 };
     let judged = source::read(file)
-        .map_err(|error| Setback::Invalid(format!("cannot read it: {}", error.kind())))
+        .map_err(|error| Setback::Invalid(format!("cannot read it: {}", reason(&error))))
         .and_then(|bytes| {
             let text = String::from_utf8_lossy(&bytes).into_owned();
             let trial = campaign::replay(&*plan.subject, &text, &|| INTERRUPTS.load(Ordering::Relaxed) > 0)?;
