@@ -36,6 +36,13 @@ void without_its_zero(const char *s) {
   memcpy(p, s, n);
   strlen(p); // here
 }
+void clamped(const char *s) {
+  char b[8];
+  size_t n = strlen(s);
+  if (n > 7) n = 7;
+  strncpy(b, s, n);
+  puts(b); // here
+}
 void fresh(const char *s) {
   char *p = malloc(16);
   if (p) strcat(p, s); // here

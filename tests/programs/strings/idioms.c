@@ -52,6 +52,13 @@ void rows(char **s) { char b[4][8]; for (int i = 0; i < 4; i++) strncpy(b[i], s[
 void bounded(int fd) { char b[8]; read(fd, b, 8); printf("%.*s %p", 8, b, b); strncmp(b, "a", 1); puts(strndup(b, 8)); }
 void checked(int fd) { char b[8]; read(fd, b, 8); if (b[7] != '\0') return; puts(b); }
 void searched(int fd) { char b[8], *end; read(fd, b, 8); if (!(end = memchr(b, '\n', 8))) return; *end = 0; puts(b); }
+void measured(const char *s) { char b[8]; if (strlen(s) >= sizeof b) return; strncpy(b, s, sizeof b); puts(b); }
+void named_literal(void) { const char *s = "abc"; char b[8]; memcpy(b, s, 4); puts(b); }
+void computed_size(void) { char b[8]; memcpy(b, "abc", sizeof "abc" / sizeof(char)); puts(b); }
+void named_zero(const char *s) { char b[8], zero = 0; strncpy(b, s, 8); b[7] = zero; puts(b); }
+void pieces(int fd) { char b[8]; long got = 0, n; while ((n = read(fd, b + got, 7 - got)) > 0) got += n; b[got] = 0; puts(b); }
+void backwards(int n) { char b[16], *p = b + 15; *p = 0; do *--p = '0' + n % 10; while (n /= 10); puts(p); }
+void chosen(int n) { char b[8], *p = NULL; if (n) { snprintf(b, 8, "%d", n); p = b; } if (p) puts(p); }
 void unknown(void) { char b[8]; elsewhere(b); puts(b); }
 void trusted(int fd) { char b[8]; read(fd, b, 8); puts(($terminated char *)b); }
 

@@ -269,6 +269,9 @@ impl<'u> Flow<'u> {
 
     fn comparison(&mut self, op: BinaryOp, left: &'u Expr, right: &'u Expr) -> Store {
         let types = self.types();
+        if [left, right].into_iter().all(|operand| constant(types, operand) != Some(0)) {
+            self.note_comparison([left, right]);
+        }
         match (op, constant(types, left), constant(types, right)) {
             (BinaryOp::Ne, _, Some(0)) => return self.branch(left),
             (BinaryOp::Ne, Some(0), _) => return self.branch(right),

@@ -32,10 +32,15 @@ pub(super) enum Base {
 /// How many pointers are followed from an unknown object before the rest is one summary.
 const FARTHEST: usize = 6;
 
-#[derive(Default)]
 pub(super) struct Bases {
     all: Vec<Base>,
     ids: FxHashMap<Base, BaseId>,
+}
+
+impl Default for Bases {
+    fn default() -> Self {
+        Self { all: vec![Base::Far(Location::LOST.base)], ids: FxHashMap::default() }
+    }
 }
 
 impl Bases {
@@ -97,6 +102,7 @@ impl Flow<'_> {
             content.add(&self.read_in(&store, (place, facet), want));
         }
         self.store = store;
+        self.limit(&mut content);
         content
     }
 
@@ -187,7 +193,7 @@ impl Flow<'_> {
     ) {
         let strong = self.only_place(places).is_some();
         for &place in places {
-            if self.bases.is_failed(place) {
+            if self.bases.is_failed(place) || place.base == Location::LOST.base {
                 continue;
             }
             let mut old = self.read(&[place], facet, Want { pointer, assumed: true });
@@ -281,6 +287,7 @@ impl Flow<'_> {
             let want = Want { pointer: held.iter().flatten().any(|it| !it.targets.is_empty()), assumed: true };
             let mut ours = held[0].cloned().unwrap_or_else(|| self.read_in(store, *key, want));
             let grew = ours.add(&held[1].cloned().unwrap_or_else(|| self.read_in(other, *key, want)));
+            self.limit(&mut ours);
             changes.push((*key, ours, grew));
         }
         let changed = changes.iter().any(|change| change.2);

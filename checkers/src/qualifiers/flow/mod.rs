@@ -44,6 +44,16 @@ pub(crate) enum Aim {
     Strings,
 }
 
+impl Aim {
+    /// The fuel per start, in all, and in reserve. A check of strings starts in far more functions.
+    fn fuel(self) -> ((i64, i64), (i64, i64), i64) {
+        match self {
+            Self::States => (FUEL_PER_START, FUEL_IN_ALL, RESERVE),
+            Self::Strings => ((0, 200_000), (10, 2_000_000), 200_000),
+        }
+    }
+}
+
 struct Flow<'u> {
     declarations: &'u Declarations<'u>,
     lattice: &'u Lattice,
@@ -51,8 +61,9 @@ struct Flow<'u> {
     active: Set,
     from_main: bool,
     fuel: i64,
+    reserve: i64,
     /// Present in a check of strings, whose states belong to buffers, so that none is `active`.
-    text: Option<text::Text>,
+    text: Option<text::Text<'u>>,
 
     store: Store,
     frames: Vec<Frame<'u>>,
@@ -99,19 +110,21 @@ struct Frame<'u> {
 pub(crate) fn check<'u>(declarations: &'u Declarations<'u>, aim: Aim, analysis: &mut Analysis) {
     let (plan, program) = (Plan::new(declarations), &declarations.program);
     let budget = |(per_node, base): (i64, i64)| per_node * plan.size as i64 + base;
+    let scope = if aim == Aim::Strings { text::Scope::new(declarations, &plan) } else { text::Scope::default() };
+    let (per_start, in_all, _) = aim.fuel();
     let is_main = |function: &FunctionRef| declarations.name(*function) == "main";
     let mut starts: Vec<_> = declarations.components.iter().flatten().rev().copied().collect();
-    starts
-        .retain(|&function| (aim == Aim::Strings || plan.is_relevant(function)) && function.unit < declarations.files);
+    starts.retain(|&it| if aim == Aim::Strings { scope.starts_in(it) } else { plan.is_relevant(it) });
+    starts.retain(|function| function.unit < declarations.files);
     starts.sort_by_key(|function| !is_main(function));
-    let (mut left, mut entered, mut skipped) = (budget(FUEL_IN_ALL), FxHashSet::default(), BTreeSet::new());
+    let (mut left, mut entered, mut skipped) = (budget(in_all), FxHashSet::default(), BTreeSet::new());
     let mut reported = FxHashSet::default();
     for function in starts {
         let Some(body) = program.function(function).body.as_ref().filter(|_| !entered.contains(&function)) else {
             continue;
         };
-        let fuel = left.clamp(0, budget(FUEL_PER_START));
-        let mut flow = Flow::new(declarations, &plan, aim, is_main(&function), fuel);
+        let fuel = left.clamp(0, budget(per_start));
+        let mut flow = Flow::new(declarations, &plan, (aim, &scope), is_main(&function), fuel);
         flow.store.uncertain = skipped.contains(&function);
         let mut violations = flow.follow(function, body, &[], 0).into_violations();
         violations.retain(|violation| reported.insert(violation.finding.span));
@@ -130,7 +143,13 @@ pub(crate) fn check<'u>(declarations: &'u Declarations<'u>, aim: Aim, analysis: 
 }
 
 impl<'u> Flow<'u> {
-    fn new(declarations: &'u Declarations<'u>, plan: &'u Plan, aim: Aim, from_main: bool, fuel: i64) -> Self {
+    fn new(
+        declarations: &'u Declarations<'u>,
+        plan: &'u Plan,
+        (aim, scope): (Aim, &'u text::Scope),
+        from_main: bool,
+        fuel: i64,
+    ) -> Self {
         let (frames, bases, chains, beginnings, histories, given_up, restrictions, restricted) = Default::default();
         let (summaries, violations, entered, skipped) = Default::default();
         Self {
@@ -138,9 +157,10 @@ impl<'u> Flow<'u> {
             lattice: declarations.lattice(),
             plan,
             active: if aim == Aim::States { declarations.lattice().flow_sensitive } else { Set::EMPTY },
-            text: (aim == Aim::Strings).then(|| text::Text::new(declarations.lattice())),
+            text: (aim == Aim::Strings).then(|| text::Text::new(declarations.lattice(), scope)),
             from_main,
             fuel,
+            reserve: aim.fuel().2,
             store: Store { reached: true, ..Store::default() },
             frames,
             bases,
@@ -189,7 +209,7 @@ impl<'u> Flow<'u> {
     }
 
     fn is_exhausted(&self) -> bool {
-        self.fuel < -RESERVE
+        self.fuel < -self.reserve
     }
 }
 

@@ -29,6 +29,9 @@ fn gcd(a: u64, b: u64) -> u64 {
 }
 
 impl Location {
+    /// Where a pointer leads once it is no longer followed. It stands for all other targets, and holds nothing.
+    pub const LOST: Self = Self { base: BaseId(0), offset: 0, stride: 1, count: ENDLESS };
+
     pub fn start(base: BaseId) -> Self {
         Self { base, offset: 0, stride: 0, count: 1 }
     }
@@ -149,8 +152,13 @@ impl Content {
     }
 
     fn add_target(&mut self, mut target: Location) -> bool {
-        if self.targets.iter().any(|known| known.overlaps(target) && known.covers(target)) {
+        let includes = |a: Location, b: Location| a.base == b.base && a.overlaps(b) && a.covers(b);
+        if self.targets.iter().any(|&known| known == Location::LOST || includes(known, target)) {
             return false;
+        }
+        if target.base == Location::LOST.base {
+            self.targets = vec![Location::LOST];
+            return true;
         }
         let siblings: Vec<_> = self.targets.iter().filter(|known| known.base == target.base).collect();
         if siblings.len() >= MOST_OFFSETS {
@@ -158,7 +166,7 @@ impl Content {
                 |step, known: &&Location| gcd(gcd(step, known.stride.into()), known.offset.abs_diff(target.offset));
             target = target.indexed(siblings.iter().fold(0, step), ENDLESS);
         }
-        self.targets.retain(|known| !(target.overlaps(*known) && target.covers(*known)));
+        self.targets.retain(|known| !includes(target, *known));
         self.targets.insert(self.targets.partition_point(|known| *known < target), target);
         true
     }

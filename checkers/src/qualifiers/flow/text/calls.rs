@@ -10,8 +10,9 @@ use super::super::Flow;
 use super::super::calls::{DEEPEST, Exits};
 use super::super::expressions::{constant, without_casts};
 use super::super::memory::Base;
-use super::super::store::{Content, ENDLESS, Facet, Location, Store};
+use super::super::store::{Content, ENDLESS, Facet, Location, State, Store};
 use super::library::{self, Count, Effect};
+use super::scope::Given;
 use super::size::Size;
 use super::{Guard, forget, is_character, texts};
 use crate::finding::{Finding, Step};
@@ -20,10 +21,6 @@ use crate::program::FunctionRef;
 use crate::qualifiers::annotation::Contract;
 use crate::qualifiers::lattice::Set;
 use crate::qualifiers::subject::Subject;
-
-/// In a program with more nodes than the first, a function that has more than the second, with all that it calls, is
-/// followed only if it is given a buffer that lacks its terminator.
-const LARGE: (usize, usize) = (20_000, 400);
 
 /// A call, with its arguments as written and as evaluated.
 #[derive(Clone, Copy)]
@@ -51,6 +48,7 @@ impl<'u> Flow<'u> {
         if has_body && effect.is_none() && self.is_worth_following(function, call.values) {
             return self.follow_with_text(function, call);
         }
+        self.spend(self.store.entries.len());
         let mut result = self.skip(function, call.values, site, span);
         if self.store.reached {
             if effect.is_none_or(|effect| self.apply(effect, name, call, &mut result).is_none()) {
@@ -131,15 +129,16 @@ impl<'u> Flow<'u> {
     }
 
     fn is_worth_following(&self, function: FunctionRef, arguments: &[Content]) -> bool {
-        let is_faulty = |place: &Location| {
-            texts(&self.store, place.base).any(|(_, held)| held.qualifiers().contains(self.text().unterminated))
+        let places = arguments.iter().flat_map(|argument| self.near(argument));
+        let faults = places.flat_map(|place| texts(&self.store, place.base)).filter_map(|it| self.text().fault(it.1));
+        let given = |state: State| match state.qualifier == self.text().unterminated {
+            true => Given::Unterminated,
+            false => Given::Unwritten,
         };
         self.fuel > 0
             && self.frames.len() < DEEPEST
             && self.frames.iter().all(|frame| frame.function != function)
-            && (self.plan.size < LARGE.0
-                || self.plan.is_smaller(function, LARGE.1)
-                || self.frames.len() < 4 && arguments.iter().flat_map(|it| &it.targets).any(is_faulty))
+            && self.text().scope.follows(function, faults.map(given).max().unwrap_or(Given::Nothing), self.depth())
     }
 
     fn follow_with_text(&mut self, function: FunctionRef, call: Call<'_, 'u>) -> (Exits, Content) {
@@ -168,9 +167,9 @@ impl<'u> Flow<'u> {
     }
 
     fn presume_success(&self, store: &mut Store) {
-        let terminated = self.text().terminated;
-        for held in store.entries.values_mut().filter(|held| held.qualifiers().contains(terminated)) {
-            held.states.retain(|state| state.qualifier == terminated);
+        let fit = Set::from_iter([self.text().terminated, self.text().unknown]);
+        for held in store.entries.values_mut().filter(|held| !(held.qualifiers() & fit).is_empty()) {
+            held.states.retain(|state| fit.contains(state.qualifier));
         }
     }
 
@@ -219,7 +218,9 @@ impl<'u> Flow<'u> {
                 }
             }
             Effect::Receive(to, factors) => self.overwrite(places(to)?, count(self, factors)?, &open),
-            Effect::Copy { to, from } => self.copy_text(call, [to, from], count(self, &[2])?, &open),
+            Effect::Copy { to, from } => {
+                self.copy_text(call, [to, from], count(self, &[2])?, name.ends_with("ncpy"), &open)
+            }
             Effect::Fill(byte, factors) => {
                 let (count, is_text) = (count(self, factors)?, is_character(types, self.target_type(&call.written[0])));
                 match byte.map_or(Some(0), |index| self.size(&call.written[index]).known()) {
@@ -250,8 +251,17 @@ impl<'u> Flow<'u> {
         }
     }
 
+    /// The size of the literal that a variable points to. A parameter's could be another in the next call.
+    fn literal_in(&self, variable: &Expr, targets: &[Location]) -> Option<u64> {
+        let is_parameter =
+            matches!(variable.kind, ExprKind::Local(id) if id.index() < self.frame().body.parameters.len());
+        let ([target], false) = (targets, is_parameter) else { return None };
+        let Base::String(unit, id) = self.bases.get(target.base) else { return None };
+        Some(self.declarations.program.units[unit][id].bytes.len() as u64)
+    }
+
     /// The call has both arguments, since it has a count after them.
-    fn copy_text(&mut self, call: Call<'_, 'u>, [to, from]: [usize; 2], count: Size, open: &Step) {
+    fn copy_text(&mut self, call: Call<'_, 'u>, [to, from]: [usize; 2], count: Size, pads: bool, open: &Step) {
         let (types, unit) = (self.types(), self.declarations.program.units[self.frame().function.unit]);
         let (targets, sources, source) = (&call.values[to].targets, &call.values[from].targets, &call.written[from]);
         let is_bytes = |index: usize| {
@@ -275,10 +285,17 @@ impl<'u> Flow<'u> {
                 _,
                 ExprKind::Convert { conversion: Conversion::ArrayDecay, operand, .. } | ExprKind::AddressOf(operand),
             ) => types.size(operand.ty).filter(|&size| size > 1 && types.is_array(operand.ty)),
+            (_, ExprKind::Convert { conversion: Conversion::Load, operand, .. }) => self.literal_in(operand, sources),
             _ => None,
         };
         let takes_all = length.zip(count.known()).is_some_and(|(length, count)| length as i64 <= count);
-        if (takes_all || count.counts_terminator()) && !buffers(sources).into_iter().flatten().any(is_faulty) {
+        // `strncpy` pads a string whose length has been tested, unless that length is what it is told to copy.
+        let measured = Size::result("strlen", &[self.size(source)]).unknown;
+        let fits = pads
+            && count.unknown != measured
+            && measured.is_some_and(|length| self.text().compared.contains(&length))
+            && count.known() == constant(types, &call.written[2]);
+        if (takes_all || fits || count.counts_terminator()) && !buffers(sources).into_iter().flatten().any(is_faulty) {
             self.terminate(targets, None, false, call.expr.span);
         } else {
             self.overwrite(targets, count, open);

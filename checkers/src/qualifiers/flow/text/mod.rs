@@ -5,11 +5,12 @@
 
 mod calls;
 pub(crate) mod library;
+mod scope;
 mod size;
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tagc_grammar::scalar::BinaryOp;
 use tagc_grammar::span::Span;
 use tagc_grammar::typed::{Conversion, Expr, ExprKind, InitValue, Initializer, LocalId, Update};
@@ -22,14 +23,16 @@ use super::store::{BaseId, Content, ENDLESS, Facet, Key, Location, State, Store}
 use crate::finding::Step;
 use crate::qualifiers::lattice::{Lattice, Qualifier, Set};
 pub(super) use calls::Call;
+pub(super) use scope::Scope;
 use size::Size;
 
-pub(super) struct Text {
+pub(super) struct Text<'u> {
+    scope: &'u Scope,
     terminated: Qualifier,
     unterminated: Qualifier,
     /// Nothing has been written to it that could end a string.
     unwritten: Qualifier,
-    /// Code that is not understood may have terminated it. Where paths meet, this excuses the other states.
+    /// Code that is not understood may have terminated it. Where paths meet, this excuses `unwritten`.
     unknown: Qualifier,
     /// The sizes of the character arrays that have been seen, by where they start.
     arrays: BTreeMap<(BaseId, i64), i64>,
@@ -37,6 +40,8 @@ pub(super) struct Text {
     guards: FxHashMap<usize, Guard>,
     /// By the depth of the call.
     sizes: FxHashMap<(usize, LocalId), Size>,
+    /// The unknown numbers that the program has compared with something.
+    compared: FxHashSet<u64>,
     /// The calls that are being followed.
     calls: Vec<Step>,
 }
@@ -50,15 +55,18 @@ struct Guard {
     is_last: bool,
 }
 
+/// A pointer that may lead to more places than this is no longer followed.
+const MOST_TARGETS: usize = 6;
+
 /// The offset in the key of a whole object, whose state holds for those of its arrays that have none.
 const WHOLE: i64 = -(1 << 40);
 
-impl Text {
-    pub fn new(lattice: &Lattice) -> Self {
+impl<'u> Text<'u> {
+    pub fn new(lattice: &Lattice, scope: &'u Scope) -> Self {
         let [terminated, unterminated, unwritten, unknown] = ["terminated", "unterminated", "unwritten", "unknown"]
             .map(|name| lattice.find(name).expect("the lattice of strings has it"));
-        let (arrays, guards, sizes, calls) = Default::default();
-        Self { terminated, unterminated, unwritten, unknown, arrays, guards, sizes, calls }
+        let (arrays, guards, sizes, compared, calls) = Default::default();
+        Self { scope, terminated, unterminated, unwritten, unknown, arrays, guards, sizes, compared, calls }
     }
 
     /// The buffer that a place is in, with its size if it is an array. `None` if it may be in several.
@@ -75,7 +83,7 @@ impl Text {
     /// The state that makes a buffer unfit to be read as a string, if it has one.
     fn fault(&self, held: &Content) -> Option<State> {
         let find = |qualifier| held.states.iter().copied().find(|state| state.qualifier == qualifier);
-        find(self.unterminated).or_else(|| find(self.unwritten)).filter(|_| find(self.unknown).is_none())
+        find(self.unterminated).or_else(|| find(self.unwritten).filter(|_| find(self.unknown).is_none()))
     }
 }
 
@@ -102,12 +110,26 @@ fn forget(store: &mut Store, base: BaseId) {
 }
 
 impl<'u> Flow<'u> {
-    fn text(&self) -> &Text {
+    fn text(&self) -> &Text<'u> {
         self.text.as_ref().expect("only a check of strings gets here")
     }
 
-    fn text_mut(&mut self) -> &mut Text {
+    fn text_mut(&mut self) -> &mut Text<'u> {
         self.text.as_mut().expect("only a check of strings gets here")
+    }
+
+    pub(super) fn limit(&self, value: &mut Content) {
+        if self.text.is_some() && value.targets.len() > MOST_TARGETS {
+            value.targets = vec![Location::LOST];
+        }
+    }
+
+    /// Two numbers are compared.
+    pub(super) fn note_comparison(&mut self, operands: [&Expr; 2]) {
+        if self.text.is_some() && self.types().is_integer(operands[0].ty) {
+            let unknowns = operands.map(|operand| self.size(operand).unknown);
+            self.text_mut().compared.extend(unknowns.into_iter().flatten());
+        }
     }
 
     fn held(&self, buffer: Key) -> Option<&Content> {
@@ -245,6 +267,9 @@ impl<'u> Flow<'u> {
         if self.text.is_none() || !self.store.reached {
             return;
         }
+        if types.is_pointer(target.ty) {
+            self.publish(&value.targets, source.span);
+        }
         if let ExprKind::Local(id) = target.kind
             && types.is_scalar(target.ty)
         {
@@ -258,10 +283,22 @@ impl<'u> Flow<'u> {
             {
                 stored = inner;
             }
-            match constant(types, stored) {
+            match constant(types, stored).or(self.size(stored).known().filter(|&byte| byte == 0)) {
                 Some(0) => self.store_zero(places, target),
                 Some(_) => {}
                 None => self.blur(places, self.text().unwritten.into(), target.span),
+            }
+        }
+    }
+
+    /// After `if (c) { strcpy(b, s); p = b; }`, the path on which `b` is unwritten is not one on which `p` leads to it.
+    fn publish(&mut self, places: &[Location], span: Span) {
+        for &place in places {
+            if let Some((buffer, size @ Some(_))) = self.text().buffer(place)
+                && self.held(buffer).is_none_or(|held| self.text().fault(held).is_none())
+                && matches!(self.bases.get(place.base), Base::Local(..))
+            {
+                self.set(buffer, self.text().unknown, self.guard(buffer, size), Step::new(span, "it is terminated"));
             }
         }
     }

@@ -3,11 +3,13 @@
 use std::hash::{BuildHasher, Hash};
 
 use rustc_hash::FxBuildHasher;
-use tagc_grammar::scalar::BinaryOp;
+use tagc_grammar::arith;
+use tagc_grammar::scalar::{BinaryOp, Bits, Scalar};
 use tagc_grammar::typed::{Conversion, Expr, ExprKind, LocalId};
 
 use super::super::Flow;
 use super::super::expressions::constant;
+use super::library::plain_name;
 
 /// A constant, or some unknown number plus a constant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -27,6 +29,10 @@ impl Size {
 
     pub fn named(name: impl Hash) -> Self {
         Self { unknown: Some(FxBuildHasher.hash_one(name)), plus: 0, may_be_length: true }
+    }
+
+    pub fn result(function: &str, arguments: &[Self]) -> Self {
+        Self::named((function, arguments))
     }
 
     pub fn known(self) -> Option<i64> {
@@ -89,8 +95,16 @@ impl Flow<'_> {
             ExprKind::Deref(pointer) => Size::named(self.size(pointer)),
             ExprKind::Call(callee, arguments) => {
                 let callee = self.declarations.program.callee(self.frame().function.unit, callee);
-                Size::named((callee, arguments.iter().map(|argument| self.size(argument)).collect::<Vec<_>>()))
+                let name = callee.map_or("", |callee| plain_name(self.declarations.name(callee)));
+                Size::result(name, &arguments.iter().map(|argument| self.size(argument)).collect::<Vec<_>>())
             }
+            ExprKind::Binary(op @ (BinaryOp::Div | BinaryOp::Shl | BinaryOp::Shr), left, right) => {
+                let (left, right) = (self.size(left), self.size(right));
+                let bits = |size: Size| size.known().and_then(|number| Bits::try_from(number).ok());
+                let folded = bits(left).zip(bits(right)).and_then(|(a, b)| arith::binary(*op, Scalar::I64, a, b));
+                folded.map_or_else(|| Size::named((op, left, right)), |bits| Size::of(bits as i64))
+            }
+            ExprKind::Convert { conversion: Conversion::ArrayDecay, operand, .. } => self.size(operand),
             _ => Size::named(std::ptr::from_ref(expr)),
         }
     }
