@@ -107,7 +107,7 @@ fn an_unterminated_string_is_explained() {
 #[test]
 #[ignore = "needs the sources of Lua, zlib and SQLite"]
 fn real_programs_give_the_documented_findings() {
-    for (project, strings) in [(outside::zlib(), 0), (outside::lua(), 0), (outside::sqlite(), 0)] {
+    for (project, strings) in [(outside::zlib(), 0), (outside::lua(), 1), (outside::sqlite(), 3)] {
         let count = |checker| check_project(&project, checker)["findings"].as_array().unwrap().len();
         assert_eq!((count("user-pointers"), count("strings")), (0, strings), "{}", project.folder.display());
     }

@@ -45,11 +45,11 @@ pub(crate) enum Aim {
 }
 
 impl Aim {
-    /// The fuel per start, in all, and in reserve. A check of strings starts in far more functions.
-    fn fuel(self) -> ((i64, i64), (i64, i64), i64) {
+    /// The fuel per start, in all, and in reserve. In a large program a check of strings has many starts.
+    fn fuel(self, plan: &Plan) -> ((i64, i64), (i64, i64), i64) {
         match self {
-            Self::States => (FUEL_PER_START, FUEL_IN_ALL, RESERVE),
-            Self::Strings => ((0, 200_000), (10, 2_000_000), 200_000),
+            Self::Strings if plan.size >= text::SMALL_PROGRAM => ((0, 200_000), (10, 2_000_000), 200_000),
+            _ => (FUEL_PER_START, FUEL_IN_ALL, RESERVE),
         }
     }
 }
@@ -111,7 +111,7 @@ pub(crate) fn check<'u>(declarations: &'u Declarations<'u>, aim: Aim, analysis: 
     let (plan, program) = (Plan::new(declarations), &declarations.program);
     let budget = |(per_node, base): (i64, i64)| per_node * plan.size as i64 + base;
     let scope = if aim == Aim::Strings { text::Scope::new(declarations, &plan) } else { text::Scope::default() };
-    let (per_start, in_all, _) = aim.fuel();
+    let (per_start, in_all, _) = aim.fuel(&plan);
     let is_main = |function: &FunctionRef| declarations.name(*function) == "main";
     let mut starts: Vec<_> = declarations.components.iter().flatten().rev().copied().collect();
     starts.retain(|&it| if aim == Aim::Strings { scope.starts_in(it) } else { plan.is_relevant(it) });
@@ -160,7 +160,7 @@ impl<'u> Flow<'u> {
             text: (aim == Aim::Strings).then(|| text::Text::new(declarations.lattice(), scope)),
             from_main,
             fuel,
-            reserve: aim.fuel().2,
+            reserve: aim.fuel(plan).2,
             store: Store { reached: true, ..Store::default() },
             frames,
             bases,

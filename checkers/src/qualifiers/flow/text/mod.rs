@@ -23,7 +23,7 @@ use super::store::{BaseId, Content, ENDLESS, Facet, Key, Location, State, Store}
 use crate::finding::Step;
 use crate::qualifiers::lattice::{Lattice, Qualifier, Set};
 pub(super) use calls::Call;
-pub(super) use scope::Scope;
+pub(super) use scope::{SMALL_PROGRAM, Scope};
 use size::Size;
 
 pub(super) struct Text<'u> {

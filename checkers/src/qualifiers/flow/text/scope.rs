@@ -10,7 +10,7 @@ use crate::program::FunctionRef;
 use crate::qualifiers::declarations::Declarations;
 
 /// In a program with fewer nodes than this, every call is followed.
-const SMALL_PROGRAM: usize = 20_000;
+pub(in super::super) const SMALL_PROGRAM: usize = 20_000;
 /// In a larger one, a function is small if it has fewer nodes than this, with all that it calls.
 const SMALL_FUNCTION: usize = 600;
 
