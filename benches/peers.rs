@@ -22,11 +22,16 @@ const POLICIES: &[(&str, &str)] = &[
     ("`uninit`", "--policy uninit"),
     ("`leaks`", "--policy leaks"),
     ("`members`", "--policy members"),
+    ("`qualifiers`", "--policy qualifiers --prelude any_format.h"),
+    ("`user-pointers`", "--policy user-pointers"),
+    ("`effects`", "--policy effects"),
     ("`sif`, nothing tainted", "--policy sif --config stdin.toml"),
     ("`sif`, the PC tainted", "--policy sif --config argv.toml"),
     ("`taint.rhai`, nothing tainted", "--policy taint.rhai --config taint.toml"),
     ("`pvi` and `sif`, nothing tainted", "--policy pvi --policy sif --config stdin.toml"),
     ("`pvi` and `compartments`", "--policy pvi --policy compartments --config stdin.toml"),
+    ("`pvi` and `uninit`", "--policy pvi --policy uninit"),
+    ("`pvi` and `members`", "--policy pvi --policy members"),
 ];
 
 struct Workload {
@@ -150,6 +155,8 @@ fn policies() {
             &format!("[sif]\nforbid = [{{ from = '<{source}>', to = '<env>' }}]\n{compartment}"),
         );
     }
+    // Lua's `string.format` would stop `qualifiers`.
+    write("any_format.h", "int snprintf(char *, unsigned long, const char *, ...);");
     write("taint.toml", "[taint]\nsources = ['stdin']");
     write("taint.rhai", include_str!("../examples/policies/taint.rhai"));
     let workloads = workloads();
@@ -261,6 +268,15 @@ fn scaling() {
             tagc("").arg(write("long.c", &((0..functions).map(function).collect::<String>() + "int main(void) {}\n"))),
         )
     };
+    // Each `@` stands for a number, from 0 up.
+    let flat = |before: &str, item: &str, after: &str, count: u32| {
+        let items: String = (0..count).map(|number| item.replace('@', &number.to_string())).collect();
+        let text = format!("int main(void) {{ int x = -1; {before} {items} {after} return 0; }}");
+        measure(tagc("").arg(write("flat.c", &text)))
+    };
+    let grown = |what, before, item, after, count| {
+        (what, flat(before, item, after, count / 10), flat(before, item, after, count))
+    };
     let steps = |rounds: u32| {
         measure(tagc("").arg(root().join("benches/kernels/dispatch.c")).arg("--").arg(rounds.to_string()))
     };
@@ -268,6 +284,10 @@ fn scaling() {
         ("source", source(3_000), source(30_000)),
         ("heap", heap(300_000, 40, true), heap(3_000_000, 40, true)),
         ("steps", steps(25), steps(250)),
+        grown("elements of an initialiser, to 100,000", "static int a[] = {", "@,", "};", 100_000),
+        grown("cases of a switch, to 10,000", "switch (x) {", "case @: x++;", "}", 10_000),
+        grown("terms of a sum, to 10,000", "x =", "x +", "0;", 10_000),
+        grown("branches of an else-if chain, to 5,000", "", "if (x == @) x++; else", ";", 5_000),
     ] {
         println!("| {what} | {:.1} |", large.seconds / small.seconds);
     }

@@ -68,23 +68,57 @@ fn a_wrong_call_exits_with_2_and_runs_nothing() {
 
 #[test]
 fn each_listed_policy_has_a_page() {
-    let listing = support::text(&support::tagc(support::root()).arg("policies").output().unwrap().stdout);
     let index = std::fs::read_to_string(support::root().join("docs/policies/README.md")).unwrap();
-    assert!(listing.starts_with("none "));
-    for name in listing.lines().filter_map(|line| line.split(' ').next()).filter(|name| !name.is_empty()) {
+    for name in support::policies() {
         assert!(index.contains(&format!("[`{name}`](")), "{name}");
     }
 }
 
-/// With its tags written out, this memory would not fit in the address space that the shell allows.
 #[test]
-#[cfg(target_os = "linux")]
-fn huge_objects_that_are_barely_touched_cost_little() {
-    let source = "#include <stdlib.h>
-        static char huge[1 << 30];
-        int main(void) { char *more = malloc(1 << 30); return (huge[1 << 29] = 3) + (more[1 << 29] = 4) + huge[7]; }";
-    let folder = folder(&[("p.c", source)]);
-    let mut shell = std::process::Command::new("sh");
-    shell.args(["-c", "ulimit -v 1500000 && exec \"$0\" run p.c", env!("CARGO_BIN_EXE_tagc")]).current_dir(&folder);
-    assert_eq!(shell.status().unwrap().code(), Some(7));
+fn a_compilers_flags_are_accepted() {
+    let source = "#include <n.h>\nint main(int c, char **v) { return N + M + FORCED + (v[1][1] == 'O'); }";
+    let folder = folder(&[("p.c", source), ("sys/n.h", "#define N 10"), ("config.h", "enum { FORCED = M * 10 };")]);
+    let flags = "-std=c11 -O2 -g3 -Wall -Werror=format -pedantic -fno-common -march=native -MD -MF p.d -o p \
+        -isystem sys -include config.h -Wp,-DM=3 p.c -lm -l m -L lib";
+    assert!(transcript(folder.path(), &format!("run {flags} -- -O2")).ends_with(" -O2\n[status 44]\n"));
+    assert!(transcript(folder.path(), &format!("check qualifiers {flags}")).ends_with("[status 0]\n"));
+    let seen = transcript(folder.path(), &format!("run -funsigned-char {flags} -- x"));
+    assert!(seen.contains("warning: `-funsigned-char` has no effect"), "{seen}");
+}
+
+#[test]
+fn a_compilation_database_gives_each_file_its_own_flags() {
+    let project = support::root().join("tests/programs/database");
+    let whole = transcript(&project, "run --compile-commands build/compile_commands.json");
+    assert!(whole.contains("`glue.cpp` is left out") && whole.ends_with("[status 21]\n"), "{whole}");
+    let one = transcript(&project, "run --compile-commands build src/main.c");
+    assert!(one.contains("`part`") && one.contains(" src/main.c:8:") && one.ends_with("[status 85]\n"), "{one}");
+    for (text, complaint) in [
+        ("[\n  {\"directory\": \".\", \"file\": \"a.c\"}\n]", "neither `arguments` nor `command`"),
+        ("[\n  {\"directory\": 1}]", "db.json:2:17"),
+        ("[{\u{201c}directory\": 1}]", "curly quote"),
+        ("[]", "lists no C file"),
+    ] {
+        let seen = transcript(folder(&[("db.json", text)]).path(), "run --compile-commands db.json");
+        assert!(seen.contains(complaint) && seen.ends_with("[status 85]\n"), "{seen}");
+    }
+}
+
+#[test]
+fn each_command_has_examples_completions_and_a_manual_page() {
+    let folder = folder(&[]);
+    let help = transcript(folder.path(), "--help");
+    let listed =
+        help.lines().skip_while(|line| *line != "Commands:").skip(1).map_while(|line| line.split_whitespace().next());
+    let commands: Vec<_> = listed.filter(|name| *name != "help").collect();
+    assert!(commands.len() >= 10 && transcript(folder.path(), "manual").contains(".TH tagc 1"));
+    assert!(transcript(folder.path(), "manual man").ends_with("[status 0]\n"));
+    let scripts = ["bash", "fish", "zsh"].map(|shell| transcript(folder.path(), &format!("completions {shell}")));
+    assert!(scripts.iter().all(|script| script.contains("allow-write")));
+    for command in commands {
+        assert!(
+            transcript(folder.path(), &format!("{command} --help")).contains(&format!("Examples:\n  tagc {command}"))
+        );
+        assert!(folder.path().join(format!("man/tagc-{command}.1")).is_file(), "{command}");
+    }
 }

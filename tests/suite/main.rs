@@ -1,6 +1,7 @@
 //! The tests of the whole product. They are one binary, so that they are linked once.
 
 mod command_line;
+mod confinement;
 mod constness;
 mod csmith;
 mod difftest;
@@ -9,6 +10,7 @@ mod engines;
 mod expressions;
 mod flow_reports;
 mod lambda;
+mod limits;
 mod oracle;
 mod own_policies;
 mod policy_properties;
@@ -17,8 +19,10 @@ mod qualifiers;
 mod real_programs;
 mod reports;
 mod safespeak;
+mod saved_files;
 mod support;
 mod teaching;
+mod terminal;
 mod torture;
 mod tutorial;
 mod user_pointers;

@@ -166,10 +166,7 @@ fn a_generated_program_means_the_same_to_gcc() {
 
 #[test]
 fn the_engines_agree_under_every_policy() {
-    let listing = support::text(&support::tagc(support::root()).arg("policies").output().unwrap().stdout);
-    let policies: Vec<&str> =
-        listing.lines().map_while(|line| line.split(' ').next().filter(|name| !name.is_empty())).collect();
-    assert!(policies.len() >= 10);
+    let policies = support::policies();
     check_all(&seeds(if cfg!(debug_assertions) { 6 } else { 100 }).collect::<Vec<_>>(), |&seed| {
         let options = Options { memory_errors: seed % 2 == 0, long_jumps: true, ..Options::default() };
         let sources = tagc::Sources::new().text("test.c", Program::generate(seed, options).to_string());

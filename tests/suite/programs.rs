@@ -155,9 +155,7 @@ fn every_test_program_says_something() {
 #[test]
 #[ignore = "takes minutes"]
 fn the_engines_agree_on_every_program_under_every_policy() {
-    let listing = support::text(&support::tagc(root()).arg("policies").output().unwrap().stdout);
-    let policies: Vec<&str> =
-        listing.lines().filter_map(|line| line.split(' ').next()).filter(|name| !name.is_empty()).collect();
+    let policies = support::policies();
     let (cases, mut runs) = (cases(), Vec::new());
     for case in cases.iter().filter(|case| case.options[0] == "run" && case.verdict != "rejected") {
         let others = case.without_policies();

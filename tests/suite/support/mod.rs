@@ -20,6 +20,15 @@ pub fn tagc(folder: &Path) -> Command {
     command
 }
 
+/// The names that `tagc policies` lists.
+pub fn policies() -> Vec<&'static str> {
+    let listing = text(&tagc(root()).arg("policies").output().unwrap().stdout).leak();
+    let names: Vec<_> =
+        listing.lines().filter_map(|line| line.split(' ').next()).filter(|name| !name.is_empty()).collect();
+    assert!(names.len() >= 12 && names[0] == "none", "{listing}");
+    names
+}
+
 /// A new folder that holds these files.
 pub fn folder(files: &[(&str, &str)]) -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
