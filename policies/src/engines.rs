@@ -20,8 +20,9 @@ pub fn run_fast(program: &Program, members: Vec<Member>, limits: Limits, world: 
     #[cfg(not(debug_assertions))]
     {
         use crate::compartments::Compartments;
+        use crate::effects::Effects;
         use crate::sif::Sif;
-        use crate::{Exposure, Leaks, Members, NoPolicy, Qualifiers, Script, Uninit};
+        use crate::{Exposure, Leaks, Members, NoPolicy, Qualifiers, Script, Uninit, UserPointers};
         macro_rules! own_copies {
             ($($policy:ty),*) => {$(
                 if let Some(policy) = alone::<$policy>(&members, limits) {
@@ -29,13 +30,23 @@ pub fn run_fast(program: &Program, members: Vec<Member>, limits: Limits, world: 
                 }
             )*};
         }
-        own_copies!(NoPolicy, Sif, Compartments, Qualifiers, Uninit, Leaks, Members, Exposure, Script);
-        if matches!(members.len(), 3 | 4) {
-            return fast::run(program, Together::<4>::new(members).forgiving(limits.keep_going), limits, world);
-        }
+        own_copies!(
+            NoPolicy,
+            Sif,
+            Compartments,
+            Qualifiers,
+            Uninit,
+            Leaks,
+            Members,
+            Exposure,
+            Script,
+            UserPointers,
+            Effects
+        );
     }
     match members.len() {
-        ..=2 => fast::run(program, Together::<2>::new(members).forgiving(limits.keep_going), limits, world),
+        ..=2 if !limits.keep_going => fast::run(program, Together::<2>::new(members), limits, world),
+        ..=4 => fast::run(program, Together::<4>::new(members).forgiving(limits.keep_going), limits, world),
         #[cfg(debug_assertions)]
         _ => run_step(program, members, limits, world),
         #[cfg(not(debug_assertions))]

@@ -9,7 +9,7 @@ use tagc_grammar::source::{SourceFile, SourceMap};
 use tagc_grammar::span::Span;
 use tagc_grammar::syntax::{MacroOption, Options};
 
-use super::flags;
+use super::{flags, json};
 
 #[derive(Debug, Default)]
 pub struct Database {
@@ -58,14 +58,7 @@ impl Database {
 
     /// A relative `directory` starts at `folder`.
     pub fn parse(file: &SourceFile, folder: &Path) -> Result<Self> {
-        let entries: Vec<Entry> = serde_json::from_slice(file.text()).map_err(|error| {
-            let lines = file.text().split_inclusive(|&byte| byte == b'\n').take(error.line().saturating_sub(1));
-            let at = lines.map(<[u8]>::len).sum::<usize>() + error.column().saturating_sub(1);
-            let at = str::from_utf8(file.text()).map_or(at, |text| text.floor_char_boundary(at));
-            let reason = error.to_string();
-            let reason = reason.rsplit_once(" at line ").map_or(&*reason, |(reason, _)| reason);
-            file.with_lookalike(Diagnostic::error(file.span(at..at), format!("in the compilation database: {reason}")))
-        })?;
+        let entries: Vec<Entry> = json::parse(file, "in the compilation database")?;
         let (mut database, mut seen) = (Self::default(), std::collections::HashSet::new());
         for entry in entries {
             let directory = folder.join(&entry.directory);

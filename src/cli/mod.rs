@@ -7,6 +7,7 @@ mod debug;
 mod difftest;
 mod examples;
 mod flags;
+mod json;
 mod manual;
 mod options;
 mod output;

@@ -25,7 +25,7 @@ const KINDS: &[(&str, &str, &str, &str, i32)] = &[
         "fn binop_t(op) {\n  if op == \"*\" { stop(\"no products\"); }\n}\n",
         "//",
         "run --env A=b --policy @ p.c",
-        0,
+        86,
     ),
     ("lambda", include_str!("../../examples/calculi/cast.lambda"), "#", "calculus lambda check @", 1),
     ("safespeak", include_str!("../../examples/calculi/euclid.safespeak"), "#", "calculus safespeak run @", 0),

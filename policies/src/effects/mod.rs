@@ -75,19 +75,23 @@ pub struct Effects {
 }
 
 /// The default tag is that of a constant.
+#[inline]
 fn tag(origins: Origins) -> u32 {
     origins.0 ^ Origins::PROGRAM.0
 }
 
+#[inline]
 fn origins(tag: u32) -> Origins {
     Origins(tag ^ Origins::PROGRAM.0)
 }
 
+#[inline]
 fn union(tags: &[u32]) -> Origins {
     tags.iter().fold(Origins::NONE, |all, &tag| all.with(origins(tag)))
 }
 
 /// The program has a part in whatever it computes.
+#[inline]
 fn computed(tags: &[u32]) -> u32 {
     tag(union(tags).with(Origins::PROGRAM))
 }
@@ -147,6 +151,7 @@ impl Effects {
         verdict
     }
 
+    #[cold]
     fn read_whole_environment(&mut self, site: Site) -> Verdict<()> {
         self.attempt(Term::plain(READING_ENVIRONMENT, [Term::Top]), vec![None], site)
     }
@@ -221,10 +226,12 @@ impl Policy for Effects {
         self.idle().union(ControlPoints::of(&[ControlPoint::UnopT, ControlPoint::BinopT, ControlPoint::CoalesceT]))
     }
 
+    #[inline(always)]
     fn unop_t(&mut self, _: bool, _: UnaryOp, value: u32) -> Verdict<u32> {
         Ok(computed(&[value]))
     }
 
+    #[inline(always)]
     fn binop_t(&mut self, _: bool, op: BinaryOp, left: u32, right: u32) -> Verdict<u32> {
         Ok(if matches!(op, BinaryOp::Offset { .. }) { 0 } else { computed(&[left, right]) })
     }
@@ -237,6 +244,7 @@ impl Policy for Effects {
         Ok(Fresh { location: self.environ.contains(&global), ..Fresh::default() })
     }
 
+    #[inline(always)]
     fn load_t(&mut self, is_keeper: bool, _: u32, value: u32, locations: &[bool]) -> Verdict<u32> {
         if locations.contains(&true) && !is_keeper {
             self.read_whole_environment(Site::default())?;
@@ -244,6 +252,7 @@ impl Policy for Effects {
         Ok(value)
     }
 
+    #[inline(always)]
     fn call_t(&mut self, _: bool, call: Call, _: u32) -> Verdict<bool> {
         if Some(call.caller) == self.starter
             && let Some(&(_, site)) = self.takers.iter().find(|taker| Some(taker.0) == call.callee)

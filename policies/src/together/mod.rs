@@ -145,8 +145,9 @@ impl Clone for Member {
     }
 }
 
-/// A tag of each policy.
+/// A tag of each policy. With this alignment the compiler keeps two in one register.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[repr(align(8))]
 pub struct Tags<const N: usize>(pub [u32; N]);
 
 impl<const N: usize> Default for Tags<N> {
@@ -168,6 +169,7 @@ pub struct Together<const N: usize> {
     /// Those after the first `count` allow everything.
     members: [Member; N],
     count: usize,
+    constant: Tags<N>,
     shortcuts: Shortcuts<N>,
     name: String,
     /// When the run goes on after a violation: what answers in place of the policy that refused.
@@ -178,12 +180,16 @@ pub struct Together<const N: usize> {
 }
 
 impl<const N: usize> Together<N> {
+    /// A pair is for speed, and saves the look for a forgiven violation after each rule.
+    const CAN_FORGIVE: bool = N != 2;
+
     pub fn new(members: Vec<Member>) -> Self {
         assert!((1..=N).contains(&members.len()), "the caller picks an N that fits");
         let name = members.iter().map(|member| member.policy.name()).collect::<Vec<_>>().join("+");
         let (count, mut members) = (members.len(), members.into_iter());
         let members = std::array::from_fn(|_| members.next().unwrap_or_else(|| Member::new(crate::NoPolicy)));
         Self {
+            constant: Tags(members.each_ref().map(|member| member.constant)),
             shortcuts: Shortcuts::new(&members),
             members,
             count,
@@ -196,6 +202,7 @@ impl<const N: usize> Together<N> {
 
     /// Lets the program go on after a violation, with the answer that the default rule gives.
     pub fn forgiving(self, forgives: bool) -> Self {
+        assert!(Self::CAN_FORGIVE || !forgives, "the caller picks an N that can");
         Self { stand_in: forgives.then(|| Member::new(defaults::<u32>())), ..self }
     }
 
@@ -342,7 +349,7 @@ impl<const N: usize> Policy for Together<N> {
 
     #[inline(always)]
     fn const_t(&self) -> Tags<N> {
-        Tags(std::array::from_fn(|index| self.members[index].constant))
+        self.constant
     }
 
     plain_rules!(ask_each);
@@ -522,7 +529,7 @@ impl<const N: usize> Policy for Together<N> {
 
     #[inline(always)]
     fn take_forgiven(&mut self) -> Option<Stop> {
-        self.forgiven.pop()
+        if Self::CAN_FORGIVE { self.forgiven.pop() } else { None }
     }
 
     /// That of the first policy that knows one.

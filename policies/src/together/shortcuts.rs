@@ -55,8 +55,13 @@ impl<const N: usize> Tags<N> {
     /// 0 if no tag has a bit of its mask. Two tags are taken at a time.
     #[inline(always)]
     fn within(self, masks: Self) -> u64 {
-        let two = |tags: Self, at: usize| u64::from(tags.0[at]) | u64::from(*tags.0.get(at + 1).unwrap_or(&0)) << 32;
-        two(self, 0) & two(masks, 0) | if N > 2 { two(self, 2) & two(masks, 2) } else { 0 }
+        self.two(0) & masks.two(0) | self.two(2) & masks.two(2)
+    }
+
+    #[inline(always)]
+    fn two(self, at: usize) -> u64 {
+        let one = |at| self.0.get(at).map_or(0, |&tag| u64::from(tag));
+        one(at) | one(at + 1) << 32
     }
 
     #[inline(always)]
@@ -110,7 +115,7 @@ impl<const N: usize> Shortcuts<N> {
                 self.rests(point, pc, || left.within(self.telling) | right.any()).then_some(left)
             }
             _ if op.is_comparison() => {
-                self.rests(point, pc, || left.or(right).within(self.telling)).then(Tags::default)
+                self.rests(point, pc, || left.within(self.telling) | right.within(self.telling)).then(Tags::default)
             }
             _ => self.rests(point, pc, || left.any() | right.any()).then(Tags::default),
         }

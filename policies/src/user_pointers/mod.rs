@@ -95,6 +95,7 @@ impl Policy for UserPointers {
             ConstT, FunT, VarT, InitT, AssignT, CastT, IPCastT, DeallocT, MallocT, SplitT, JoinT, ExprSplitT,
             ExprJoinT, CalleeRetT,
         ])
+        .union(ControlPoints::of(if self.unused().contains(&AccessT) { &[AccessT] } else { &[] }))
     }
 
     fn harmless(&self) -> ControlPoints {
@@ -102,6 +103,7 @@ impl Policy for UserPointers {
         self.idle().union(ControlPoints::of(&[AccessT, UnopT, BinopT, FieldT, PICastT, CoalesceT]))
     }
 
+    #[inline(always)]
     fn access_t(&mut self, (): (), variable: Variable, value: Tag) -> Verdict<Tag> {
         Ok(value.or(self.0.functions[variable.function.index()].variables[variable.index]))
     }
@@ -114,6 +116,7 @@ impl Policy for UserPointers {
         Ok(Fresh { pointer: self.0.functions[local.function.index()].objects[local.index], ..Fresh::default() })
     }
 
+    #[inline(always)]
     fn field_t(&mut self, (): (), field: FieldId, pointer: Tag) -> Verdict<Tag> {
         Ok(match self.0.fields[field.index()] {
             (Tag::PLAIN, true) if pointer.is_users() => Tag::PLAIN,
@@ -123,10 +126,12 @@ impl Policy for UserPointers {
         })
     }
 
+    #[inline(always)]
     fn unop_t(&mut self, (): (), op: UnaryOp, value: Tag) -> Verdict<Tag> {
         Ok(if op == UnaryOp::Not { Tag::PLAIN } else { value })
     }
 
+    #[inline(always)]
     fn binop_t(&mut self, (): (), op: BinaryOp, left: Tag, right: Tag) -> Verdict<Tag> {
         Ok(match op {
             BinaryOp::Offset { .. } => left,
@@ -139,6 +144,7 @@ impl Policy for UserPointers {
         })
     }
 
+    #[inline(always)]
     fn pi_cast_t(&mut self, (): (), pointer: Tag) -> Verdict<Tag> {
         Ok(if matches!(pointer.kind, Kind::Plain | Kind::Holder) { Tag::ADDRESS } else { pointer })
     }
@@ -147,6 +153,7 @@ impl Policy for UserPointers {
         Ok(values.iter().copied().find(|tag| tag.is_users()).unwrap_or_default())
     }
 
+    #[inline(always)]
     fn load_t(&mut self, (): (), pointer: Tag, value: Tag, _: &[()]) -> Verdict<Tag> {
         self.require_kernel(pointer, "read through", Some("`copy_from_user` or `get_user`"))?;
         Ok(match pointer.kind {
@@ -156,6 +163,7 @@ impl Policy for UserPointers {
         })
     }
 
+    #[inline(always)]
     fn store_t(&mut self, (): (), pointer: Tag, _: &[Tag], new: Tag, _: &mut [()]) -> Verdict<Tag> {
         self.require_kernel(pointer, "written through", Some("`copy_to_user` or `put_user`")).map(|()| new)
     }
@@ -164,10 +172,12 @@ impl Policy for UserPointers {
         self.require_kernel(pointer, "freed", None)
     }
 
+    #[inline(always)]
     fn call_t(&mut self, (): (), _: Call, pointer: Tag) -> Verdict<()> {
         self.require_kernel(pointer, "called", None)
     }
 
+    #[inline(always)]
     fn arg_t(&mut self, (): (), argument: Argument, value: Tag) -> Verdict<Tag> {
         let user_side = self.0.functions[argument.function.index()].transfer.and_then(Transfer::user_side);
         // One copy function may call another, and then the outer call is the one to tell of.
@@ -177,6 +187,7 @@ impl Policy for UserPointers {
         })
     }
 
+    #[inline(always)]
     fn caller_ret_t(&mut self, (): (), (): (), call: Call, value: Tag) -> Verdict<((), Tag)> {
         let Some(callee) = call.callee.map(|id| &self.0.functions[id.index()]) else { return Ok(((), value)) };
         let tag = match callee.transfer {

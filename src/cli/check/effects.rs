@@ -76,7 +76,7 @@ impl Command {
 }
 
 fn load_list(path: &Path, sources: &mut SourceMap) -> Result<AllowList> {
-    let file = sources.load(path)?;
+    let file = sources.load_text(path)?;
     let list = tagc_policies::effects::allow_list(&Table::parse(sources, file)?)?;
     list.ok_or_else(|| Diagnostic::error(Span::default(), format!("`{}` has no `[effects]` section", path.display())))
 }
@@ -86,11 +86,7 @@ fn load_model(path: &Path, sources: &mut SourceMap) -> Result<Model> {
     let file = sources.file(id);
     // No model starts with a brace.
     if file.text().trim_ascii_start().starts_with(b"{") {
-        let report: Value = serde_json::from_slice(file.text()).map_err(|error| {
-            let lines = file.text().split_inclusive(|&byte| byte == b'\n').take(error.line().saturating_sub(1));
-            let at = lines.map(<[u8]>::len).sum::<usize>() + error.column().saturating_sub(1);
-            Diagnostic::error(file.span(at..at), format!("this report is not valid JSON: {error}"))
-        })?;
+        let report: Value = crate::cli::json::parse(file, "this report is not valid JSON")?;
         let lack = || Diagnostic::error(file.span(0..1), "this is no report of `check effects`: it has no `model`");
         let text = report["model"].as_str().ok_or_else(lack)?.as_bytes().to_vec();
         id = sources.add(&format!("{} (model)", path.display()), text, false)?;

@@ -33,6 +33,7 @@ impl Origins {
         (0..).zip(Self::WORDS).filter(move |(bit, _)| self.0 >> bit & 1 != 0).map(|(_, word)| word)
     }
 
+    #[inline]
     pub fn with(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }

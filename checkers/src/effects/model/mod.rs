@@ -30,7 +30,7 @@ pub(super) struct Entry {
 impl Model {
     /// Reads a model, or the listing of an earlier check.
     pub fn parse(file: &SourceFile) -> Result<Self> {
-        parse::model(file)
+        parse::model(file).map_err(|error| file.with_lookalike(error))
     }
 
     /// That of tagc's C library.
