@@ -90,9 +90,12 @@ fn a_compilers_flags_are_accepted() {
 fn a_compilation_database_gives_each_file_its_own_flags() {
     let project = support::root().join("tests/programs/database");
     let whole = transcript(&project, "run --compile-commands build/compile_commands.json");
-    assert!(whole.contains("`glue.cpp` is left out") && whole.ends_with("[status 21]\n"), "{whole}");
+    assert!(
+        whole.contains("`glue.cpp` is left out") && whole.contains("two words\n") && whole.ends_with("[status 21]\n"),
+        "{whole}"
+    );
     let one = transcript(&project, "run --compile-commands build src/main.c");
-    assert!(one.contains("`part`") && one.contains(" src/main.c:8:") && one.ends_with("[status 85]\n"), "{one}");
+    assert!(one.contains("`part`") && one.contains(" src/main.c:7:") && one.ends_with("[status 85]\n"), "{one}");
     for (text, complaint) in [
         ("[\n  {\"directory\": \".\", \"file\": \"a.c\"}\n]", "neither `arguments` nor `command`"),
         ("[\n  {\"directory\": 1}]", "db.json:2:17"),

@@ -1,5 +1,4 @@
-// tagc run --compile-commands ../build part.c => exit 21
-// prints: two words
+// With part.c it prints "two words" and exits with 21, if each gets its flags from ../build/compile_commands.json.
 #include <part.h>
 #include <stdio.h>
 
