@@ -15,20 +15,6 @@ use tagc_grammar::stack;
 
 const STEPS: u64 = 2_000;
 
-/// Under `cargo fuzz` this is the target. Otherwise it is a program that tries the files that it is given.
-#[macro_export]
-macro_rules! target {
-    ($name:ident) => {
-        #[cfg(fuzzing)]
-        libfuzzer_sys::fuzz_target!(|data: &[u8]| $crate::$name(data));
-
-        #[cfg(not(fuzzing))]
-        fn main() -> std::io::Result<()> {
-            std::env::args_os().skip(1).try_for_each(|path| std::fs::read(path).map(|data| $crate::$name(&data)))
-        }
-    };
-}
-
 /// An error must have a place in the file that can be shown.
 fn with_file(data: &[u8], work: impl FnOnce(&SourceFile) -> Result<()>) {
     let mut sources = SourceMap::new();

@@ -2,7 +2,8 @@
 
 use tagc_interpreter::policy::{BinaryOp, ControlPoint, UnaryOp};
 
-use super::{Attention, Member, POINTS, Tags};
+use super::Tags;
+use super::member::{Attention, Member, POINTS};
 
 /// With more policies, testing them all at once takes too much code to repeat in each instruction.
 const MOST: usize = 4;
