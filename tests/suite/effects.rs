@@ -125,6 +125,7 @@ fn it_goes_past_the_papers_limits() {
            int main(void) { char *all[] = {"x"}; atexit(bye); signal(SIGINT, stop); qsort(all, 1, 8, order); }"#,
         &[r#""Removing file"(Const "atexit")"#, r#""Removing file"(Const "signal")"#, r#""Execute"(Const "x")"#],
     );
+    assert_effects("int main(void) { return signal(SIGINT, SIG_IGN) == SIG_ERR; }", &[]);
     assert_effects(
         r#"int main(void) { setenv("A", "b", 1); execlp(getenv("A"), "", NULL); }"#,
         &[
@@ -133,6 +134,26 @@ fn it_goes_past_the_papers_limits() {
             r#""Reading environment"(Const "A")"#,
         ],
     );
+}
+
+#[test]
+fn each_call_of_an_allocator_has_its_own_memory_unless_the_allocator_keeps_it() {
+    let source = |keeping| {
+        format!(
+            r#"char *last; void *xmalloc(size_t n) {{ void *p = malloc(n); if (!p) abort(); {keeping} return p; }}
+               int main(void) {{ char *a = xmalloc(9), *b = xmalloc(9); strcpy(a, "a"); strcpy(b, "b"); remove(b); }}"#
+        )
+    };
+    assert_effects(&source(""), &[r#""Removing file"(Const "b")"#]);
+    assert_effects(&source("last = p;"), &[r#""Removing file"("Either"(Const "a", Const "b"))"#]);
+}
+
+#[test]
+fn an_inline_definition_hides_no_other() {
+    let hidden = format!("{HEADERS}void quiet(void) {{ system(\"loud\"); remove(\"a\"); }}");
+    let main = "inline void quiet(void) {} inline int remove(const char *s) { return 0; } int main(void) { quiet(); }";
+    let report = report(folder(&[("a.c", main), ("b.c", &hidden)]).path(), "check effects a.c b.c");
+    assert_eq!(texts(&report["effects"]), [r#""Execute"(Const "loud")"#, r#""Removing file"(Const "a")"#]);
 }
 
 #[test]

@@ -219,6 +219,10 @@ pub(super) struct Call {
     pub arguments: Vec<Node>,
     pub result: Node,
     pub state: StateId,
+    /// Whether one call of the caller may make it twice.
+    pub repeats: bool,
+    /// Whether its result is a new object of the caller's, in place of what the callee returns.
+    pub allocates: bool,
     pub span: Span,
 }
 
@@ -276,6 +280,8 @@ pub(super) struct Graph<'u> {
     pub has_foreign_code: bool,
     /// Whether it has no `main`.
     pub is_library: bool,
+    /// The addresses of new memory in which nothing lies yet, as long as no step has been taken from them.
+    pub allocations: FxHashSet<Node>,
     /// The calls that models make.
     pub own_calls: FxHashSet<CallId>,
     numbers: FxHashMap<i64, Node>,
@@ -309,6 +315,11 @@ impl<'u> Graph<'u> {
         self.node([Source::Address(Pointer::to(object))])
     }
 
+    pub fn function_address(&mut self, routine: RoutineId) -> Node {
+        let object = self.object(Kind::Function(routine), None);
+        self.address(object)
+    }
+
     pub fn routine(&mut self, name: &str, parameters: usize) -> RoutineId {
         let parameters = (0..parameters).map(|index| self.node([Source::Parameter(index)])).collect();
         let (rest, result) = (self.node([]), self.node([]));
@@ -334,7 +345,10 @@ impl<'u> Graph<'u> {
     pub fn step(&mut self, node: Node, step: Step) -> Node {
         match self.fixed_address(node) {
             _ if matches!(step, Step::By(0)) || node <= ANYTHING => node,
-            Some(pointer) => self.node([Source::Address(pointer.step(step))]),
+            Some(pointer) => {
+                self.allocations.remove(&node);
+                self.node([Source::Address(pointer.step(step))])
+            }
             None => self.node([Source::Moved(node, step)]),
         }
     }

@@ -202,7 +202,10 @@ impl Reporter<'_, '_> {
             facts.retain(|(_, term)| !all.iter().any(|other| other != term && includes(other, term)));
         }
         facts.sort_by_key(|&(fact, _)| (self.effects.origin(fact), fact));
-        facts.into_iter().map(|(fact, term)| self.effect(fact, term)).collect()
+        // In a function that the program never calls, what the arguments lead to has no value.
+        let widen = |operand: &Term| if *operand == Term::Bottom && id != START { Term::Top } else { operand.clone() };
+        let shown = |term: Term| Term::plain(term.parts().0, term.parts().1.iter().map(widen));
+        facts.into_iter().map(|(fact, term)| self.effect(fact, shown(term))).collect()
     }
 }
 

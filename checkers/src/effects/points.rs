@@ -276,6 +276,8 @@ impl Solver<'_, '_> {
             }
         }
         let result = if routine == ANY_FUNCTION { ANYTHING } else { self.graph.routines[routine].result };
-        self.pass(result, self.graph.calls[id].result);
+        if !self.graph.calls[id].allocates {
+            self.pass(result, self.graph.calls[id].result);
+        }
     }
 }

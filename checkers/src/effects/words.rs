@@ -26,6 +26,10 @@ pub fn sentence(effect: &Term) -> String {
         (LOADING, [name, ..]) => format!("load {}", thing("library", name)),
         (READING_ENVIRONMENT, [name, ..]) => format!("read {}", thing("environment variable", name)),
         (CHANGING_ENVIRONMENT, [name, ..]) => format!("change {}", thing("environment variable", name)),
+        ("Check UID", _) => "ask which user it runs as".to_owned(),
+        ("Check PID", _) => "ask for its process's number".to_owned(),
+        ("Signal", _) => "send a signal".to_owned(),
+        ("Fork", _) => "start a copy of itself".to_owned(),
         (CHECKING_DATE, _) => "read the clock".to_owned(),
         (READING_STREAM, [name, ..]) => format!("read from {}", stream(name)),
         (WRITING_STREAM, [name, ..]) => format!("write to {}", stream(name)),
@@ -79,6 +83,7 @@ fn string(term: &Term) -> String {
         (Term::Either(all), _) => list(all, " or ", string),
         (_, (CONCAT, pieces)) => list(pieces, " + ", |piece| match piece {
             Term::Either(_) => format!("({})", string(piece)),
+            _ if piece.parts().0 == PART => format!("(text {})", string(piece)),
             _ => string(piece),
         }),
         (_, (PART, [whole])) => format!("made from {}", list(whole.alternatives(), " and ", string)),

@@ -8,6 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 struct job {
@@ -56,6 +57,8 @@ int main(int argc, char **argv) {
   remove(small);
   remove(join("folder", "leaf"));
   remove("xskipped" + 1);
+  sprintf(name, "cut%c.txt", argc / 100);
+  mkdir(name, 0);
   each(2, "va-a", "va-b");
   {
     __attribute__((cleanup(forget))) char *last = "cleaned";

@@ -2,7 +2,7 @@
 //!
 //! The value of a struct or union is the address of a place that holds it.
 
-use tagc_grammar::scalar::BinaryOp;
+use tagc_grammar::scalar::{BinaryOp, UnaryOp};
 use tagc_grammar::span::Span;
 use tagc_grammar::typed::{
     Block, Body, Conversion, Expr, ExprKind, InitValue, Initializer, LocalId, Stmt, StmtKind, Stride,
@@ -328,9 +328,17 @@ impl<'u> Code<'_, '_, 'u> {
             ExprKind::Const(bits) => self.constant(*bits, expr),
             ExprKind::Convert { conversion, operand, .. } => self.convert(*conversion, operand, expr),
             ExprKind::AddressOf(place) => self.address(place),
-            ExprKind::Unary(_, operand) => {
+            ExprKind::Unary(op, operand) => {
                 let operand = self.value(operand);
-                self.graph().node([Source::Computed(operand)])
+                if *op == UnaryOp::Negate {
+                    let zero = self.graph().number(0);
+                    return self.binary(BinaryOp::Sub, [zero, operand], expr.ty);
+                }
+                self.graph().node([if *op == UnaryOp::Not {
+                    Source::Compared(operand)
+                } else {
+                    Source::Computed(operand)
+                }])
             }
             ExprKind::Binary(op, left, right) => {
                 let operands = [self.value(left), self.value(right)];
@@ -489,7 +497,7 @@ impl<'u> Code<'_, '_, 'u> {
                 match (self.graph().constant(value), types.scalar(expr.ty)) {
                     (Some(number), Some(scalar)) => self.constant(scalar.wrap(number as u128), expr),
                     _ if types.is_pointer(expr.ty) && !types.is_pointer(operand.ty) => self.forge(value, expr),
-                    _ if types.is_float(expr.ty) || self.size(expr.ty) < self.size(operand.ty).min(4) => {
+                    _ if types.is_float(expr.ty) || self.size(expr.ty) < self.size(operand.ty) => {
                         self.graph().node([Source::Computed(value)])
                     }
                     _ => value,

@@ -1,5 +1,6 @@
 //! Builds the graph of a program: its functions, its static objects and its start.
 
+mod allocators;
 mod code;
 mod modelled;
 
@@ -29,6 +30,8 @@ struct Builder<'p, 'u> {
     model: &'p Model,
     graph: Graph<'u>,
     routines: FxHashMap<FunctionRef, RoutineId>,
+    /// The bodies of each name that has an inline definition and another. A call may reach any of them (C17 6.7.4).
+    inline_rivals: FxHashMap<&'u str, Vec<RoutineId>>,
     /// The addresses of what has been met so far.
     functions: FxHashMap<FunctionRef, Node>,
     statics: FxHashMap<ObjectRef, Node>,
@@ -43,13 +46,14 @@ struct Builder<'p, 'u> {
 }
 
 pub(super) fn build<'u>(program: &Program<'u>, model: &Model) -> Built<'u> {
-    let (routines, functions, statics, variables, literals, unmodelled) = Default::default();
+    let (routines, inline_rivals, functions, statics, variables, literals, unmodelled) = Default::default();
     let (graph, routine, state, repeats) = (Graph::new(), START, ANY_TIME, false);
     let mut builder = Builder {
         program,
         model,
         graph,
         routines,
+        inline_rivals,
         functions,
         statics,
         variables,
@@ -69,12 +73,14 @@ pub(super) fn build<'u>(program: &Program<'u>, model: &Model) -> Built<'u> {
             main = main.filter(|_| entity.linkage != Linkage::External).or(Some(function));
         }
     }
+    builder.find_inline_rivals();
     builder.graph.is_library = main.is_none();
     program.objects().for_each(|object| builder.initialise(object));
     builder.start(main);
     for (function, body) in program.definitions() {
         code::define(&mut builder, function, body);
     }
+    allocators::separate(&mut builder.graph);
     Built { main: main.map(|main| builder.routines[&main]), graph: builder.graph, unmodelled: builder.unmodelled }
 }
 
@@ -185,11 +191,37 @@ impl<'u> Builder<'_, 'u> {
         if let Some(&address) = self.functions.get(&function) {
             return address;
         }
-        let routine = self.routines.get(&function).copied().unwrap_or_else(|| self.stand_in(function));
-        let object = self.graph.object(Kind::Function(routine), None);
-        let address = self.graph.address(object);
+        let entity = &self.program.function(function).entity;
+        let rivals = self.inline_rivals.get(entity.link_name.as_str()).filter(|_| entity.linkage == Linkage::External);
+        let address = match rivals.cloned() {
+            Some(mut rivals) => {
+                if self.entry(entity.link_name.as_str()).is_some() {
+                    rivals.push(self.stand_in(function));
+                }
+                let each: Vec<_> = rivals.into_iter().map(|it| Source::Copy(self.graph.function_address(it))).collect();
+                self.graph.node(each)
+            }
+            None => {
+                let routine = self.routines.get(&function).copied().unwrap_or_else(|| self.stand_in(function));
+                self.graph.function_address(routine)
+            }
+        };
         self.functions.insert(function, address);
         address
+    }
+
+    fn find_inline_rivals(&mut self) {
+        let mut bodies = FxHashMap::<_, (bool, Vec<_>)>::default();
+        for (function, _) in self.program.definitions() {
+            let details = self.program.function(function);
+            if details.entity.linkage == Linkage::External {
+                let (has_inline, all) = bodies.entry(details.entity.link_name.as_str()).or_default();
+                *has_inline |= details.inline_only;
+                all.push(self.routines[&function]);
+            }
+        }
+        bodies.retain(|name, (has_inline, all)| *has_inline && (all.len() > 1 || self.entry(name).is_some()));
+        self.inline_rivals = bodies.into_iter().map(|(name, (_, all))| (name, all)).collect();
     }
 
     /// Builds something as part of another function, and comes back.
@@ -203,7 +235,8 @@ impl<'u> Builder<'_, 'u> {
 
     fn call(&mut self, callee: Node, arguments: Vec<Node>, span: Span) -> Node {
         let result = self.graph.node([Source::Result(self.graph.calls.len())]);
-        self.graph.calls.push(Call { caller: self.routine, callee, arguments, result, state: self.state, span });
+        let Self { routine: caller, state, repeats, .. } = *self;
+        self.graph.calls.push(Call { caller, callee, arguments, result, state, repeats, allocates: false, span });
         result
     }
 

@@ -103,7 +103,7 @@ impl<'p> Builder<'p, '_> {
     }
 
     /// With whether it is the user's.
-    fn entry(&self, name: &str) -> Option<(&'p Entry, bool)> {
+    pub(super) fn entry(&self, name: &str) -> Option<(&'p Entry, bool)> {
         let built_in = || Model::built_in().function(name).map(|entry| (entry, false));
         self.model.function(name).map(|entry| (entry, true)).or_else(built_in)
     }
@@ -296,8 +296,11 @@ impl<'p> Builder<'p, '_> {
         self.graph.objects[object].is_single = !self.repeats;
         let address = self.graph.address(object);
         match content.parts() {
-            _ if *content == Term::Bottom => {}
-            (POINTER, _) => self.leave(Operand { node: address, size: END }, content, call),
+            _ if *content == Term::Bottom => self.graph.allocations.extend([address]),
+            (POINTER, [element]) => {
+                let element = self.value(element, call, Class::Pointer);
+                self.store(address, END, element);
+            }
             (name, _) => {
                 self.graph.environment.extend((name == ENVIRONMENT).then_some(object));
                 let recipe = self.graph.recipe(content.clone(), &call.arguments, call.state);

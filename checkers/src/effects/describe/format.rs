@@ -43,13 +43,24 @@ impl Describer<'_, '_> {
                         }
                     }
                 }
-                _ if b"diuxXoscfFeEgGaAp".contains(&letter) => {
+                // A null character would end the string here.
+                (b'c', _) => {
+                    pieces.push(self.ingredients_of(&Term::plain(COMPUTED, operands.cloned()), arguments));
+                    return Some(Term::made(CONCAT, pieces));
+                }
+                _ if b"diuxXosfFeEgGaAp".contains(&letter) => {
                     self.ingredients_of(&Term::plain(COMPUTED, [operands.next()?.clone()]), arguments)
                 }
                 _ => return None,
             });
         }
         pieces.push(Term::text(format));
+        // A variable that is not set is printed as `(null)`, which matters if the program adds no text of its own.
+        if !pieces.iter().any(|piece| matches!(piece, Term::Text(text) if !text.is_empty())) {
+            for piece in pieces.iter_mut().filter(|it| it.alternatives().iter().any(|it| it.parts().0 == ENVIRONMENT)) {
+                *piece = Term::either([piece.clone(), Term::text(b"(null)")]);
+            }
+        }
         Some(Term::made(CONCAT, pieces))
     }
 }
