@@ -198,8 +198,9 @@ impl Reporter<'_, '_> {
         let mut facts: Vec<_> =
             self.effects.of(id).filter(|it| seen.insert(it.1)).map(|it| (it.0, it.1.clone())).collect();
         if facts.len() > MOST_SHOWN {
-            let all: Vec<_> = facts.iter().map(|it| it.1.clone()).collect();
-            facts.retain(|(_, term)| !all.iter().any(|other| other != term && includes(other, term)));
+            let wide: Vec<_> =
+                facts.iter().map(|it| it.1.clone()).filter(|it| it.parts().1.contains(&Term::Top)).collect();
+            facts.retain(|(_, term)| !wide.iter().any(|other| other != term && includes(other, term)));
         }
         facts.sort_by_key(|&(fact, _)| (self.effects.origin(fact), fact));
         // In a function that the program never calls, what the arguments lead to has no value.

@@ -14,6 +14,8 @@ use crate::finding::Step;
 /// A function with more effects of one kind than this has `Top` in the rest.
 const MOST_OF_A_KIND: usize = 256;
 const MOST_STREAMS: usize = 8;
+/// Of a longer chain of calls only the two ends are told.
+const LONGEST_CHAIN: usize = 64;
 
 /// An effect of one function.
 #[derive(Clone, Copy)]
@@ -23,6 +25,8 @@ pub(super) struct Fact {
     /// Where it takes place.
     pub origin: Span,
     cause: Cause,
+    /// The length of its chain.
+    depth: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -78,8 +82,14 @@ pub(super) fn spread(describer: &mut Describer<'_, '_>) -> Effects {
         }
     }
     points.escaped_routines.iter().for_each(|&callee| callers[callee].push(None));
-    while let Some(fact) = spreader.waiting.pop_front() {
-        callers[spreader.effects.facts[fact].routine].iter().for_each(|&call| spreader.pass_up(fact, call));
+    // An effect that is the same through every call need reach each caller only once.
+    let mut first_calls = callers.clone();
+    first_calls.iter_mut().for_each(|calls| calls.dedup_by_key(|call| call.map(|id| graph.calls[id].caller)));
+    while let Some(id) = spreader.waiting.pop_front() {
+        let fact = spreader.effects.facts[id];
+        let varies = spreader.traits[fact.term].is_dependent || fact.origin == Span::default();
+        let calls = if varies { &callers } else { &first_calls };
+        calls[fact.routine].iter().for_each(|&call| spreader.pass_up(id, call));
     }
     spreader.effects
 }
@@ -164,7 +174,8 @@ impl Spreader<'_, '_, '_> {
         if self.known.insert(key) {
             self.waiting.push_back(self.effects.facts.len());
             self.effects.of[routine].push(self.effects.facts.len());
-            self.effects.facts.push(Fact { routine, term, origin, cause });
+            let depth = if let Cause::Callee(inner, _) = cause { self.effects.facts[inner].depth + 1 } else { 1 };
+            self.effects.facts.push(Fact { routine, term, origin, cause, depth });
         }
     }
 }
@@ -189,7 +200,14 @@ impl Effects {
     /// The calls that lead to an effect, the outermost first.
     pub fn chain(&self, fact: usize, graph: &Graph<'_>) -> Vec<Step> {
         let (mut steps, mut pointer_call) = (Vec::new(), None);
-        for link in self.links(fact) {
+        let left_out = LONGEST_CHAIN / 2..self.facts[fact].depth.saturating_sub(LONGEST_CHAIN / 2);
+        for (index, link) in self.links(fact).enumerate() {
+            if left_out.contains(&index) {
+                if index == left_out.start {
+                    steps.push(Step::new(Span::default(), format!("{} more calls", left_out.len())));
+                }
+                continue;
+            }
             let routine = &graph.routines[link.routine];
             let who = if link.routine == START { "the program".to_owned() } else { format!("`{}`", routine.name) };
             let (span, message) = match link.cause {

@@ -1,5 +1,7 @@
 //! The string that lies at an address.
 
+use std::ops::Range;
+
 use super::ingredients::Item;
 use super::{Describer, View};
 use crate::effects::graph::*;
@@ -62,15 +64,17 @@ impl Describer<'_, '_> {
         is_tame
     }
 
-    /// The writes that may change the string.
-    fn writes_to(&self, pointer: Pointer) -> Vec<(WriteId, Extent)> {
-        let all = self.writes[pointer.object].iter().copied();
-        all.filter(|(_, extent)| extent.overlaps(Extent(pointer, END))).collect()
+    /// The writes that lead to these states and may change the string.
+    fn writes_to(&self, pointer: Pointer, states: Range<StateId>) -> impl Iterator<Item = (WriteId, Extent)> {
+        let all = &self.writes[pointer.object];
+        let [start, end] =
+            [states.start, states.end].map(|it| all.partition_point(|&(id, _)| self.graph.writes[id].state < it));
+        all[start..end].iter().copied().filter(move |(_, extent)| extent.overlaps(Extent(pointer, END)))
     }
 
     /// Walks back from `state` to the writes that made the string in a tame buffer.
     fn last_written(&mut self, pointer: Pointer, routine: RoutineId, mut state: StateId, budget: &mut usize) -> Term {
-        let (graph, writes) = (self.graph, self.writes_to(pointer));
+        let graph = self.graph;
         while *budget > 0 {
             *budget -= 1;
             match graph.states[state] {
@@ -80,19 +84,14 @@ impl Describer<'_, '_> {
                 State::Either(first, second) => {
                     return Term::either([first, second].map(|way| self.last_written(pointer, routine, way, budget)));
                 }
-                State::Region { end, .. }
-                    if writes.iter().any(|it| (state..end).contains(&graph.writes[it.0].state)) =>
-                {
-                    break;
-                }
+                State::Region { end, .. } if self.writes_to(pointer, state..end).next().is_some() => break,
                 State::Region { before, .. } => state = before,
                 State::After(before, id) => {
-                    let (write, mut reached) = (&graph.writes[id], writes.iter().filter(|it| it.0 == id).peekable());
-                    if reached.peek().is_none() {
+                    let reached = self.writes_to(pointer, state..state + 1).map(|(_, extent)| is_at(extent, pointer));
+                    let (write, Some(is_here)) = (&graph.writes[id], reached.reduce(|a, b| a && b)) else {
                         state = before;
                         continue;
-                    }
-                    let is_here = reached.all(|&(_, extent)| is_at(extent, pointer));
+                    };
                     let (new, may_fail) = match write.content {
                         Content::Zero if is_here => (Term::text(b""), false),
                         Content::Text { recipe, may_fail } if is_here => (self.recipe(recipe, Some(routine)), may_fail),
@@ -136,7 +135,7 @@ impl Describer<'_, '_> {
 
     fn all_written(&mut self, pointer: Pointer, mut first: Term, view: View) -> Term {
         let (mut texts, mut is_cut) = (Vec::new(), false);
-        for (id, extent) in self.writes_to(pointer) {
+        for (id, extent) in self.writes_to(pointer, 0..StateId::MAX).collect::<Vec<_>>() {
             let write = &self.graph.writes[id];
             match write.content {
                 Content::Zero if is_at(extent, pointer) => texts.push(Term::text(b"")),
