@@ -439,9 +439,10 @@ fn the_static_report_covers_each_effect_that_a_test_or_an_example_has() {
                 "--env" | "--allow-read" | "--allow-write" | "--max-memory" => {
                     run.extend([option, options.next().unwrap()])
                 }
-                "-D" | "-I" | "-U" => sources.extend([option, options.next().unwrap()].map(OsString::from)),
                 "--keep-going" => {}
-                _ if option.starts_with("--") => drop(options.next()),
+                "--policy" | "--config" | "--engine" | "--max-steps" | "--lattice" | "--prelude" => {
+                    drop(options.next())
+                }
                 _ => sources.push(option.into()),
             }
         }
