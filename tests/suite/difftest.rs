@@ -7,9 +7,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use serde_json::Value;
 use tagc::{Outcome, Run};
 use tagc_checkers::qualifiers::Casts;
+use tagc_checkers::safespeak::Rules;
 use tagc_difftest::campaign::{Campaign, Found};
 use tagc_difftest::flows;
-use tagc_difftest::subjects::{Case, Lambda, Property, Subject, Twins};
+use tagc_difftest::subjects::{Case, Lambda, Property, SafeSpeak, Subject, Twins};
 use tagc_difftest::trial::{FailureKind, Setback, Trial};
 use tagc_difftest::workbench::Workbench;
 
@@ -68,10 +69,11 @@ fn first_failure(subject: &dyn Subject) -> Found {
 #[test]
 fn each_unsound_rule_is_found_and_shrunk() {
     let twins = |property| Twins { property, outside: None };
-    let subjects: [&dyn Subject; 5] = [
+    let subjects: [&dyn Subject; 6] = [
         &twins(Property::Qualifiers { casts: Casts::CQual, covariant_references: false }),
         &twins(Property::Qualifiers { casts: Casts::Keep, covariant_references: true }),
         &twins(Property::UserPointers { taint_ignore: true }),
+        &SafeSpeak { rules: Rules::TaintIgnore },
         &Lambda { casts: Casts::CQual, covariant_references: false },
         &Lambda { casts: Casts::Keep, covariant_references: true },
     ];
@@ -222,6 +224,16 @@ mod outside {
             assert_eq!((&report["status"], count(&report, &["accepted"], COLUMNS)), (&status.into(), accepted));
         }
         assert!(!folder.path().join("ran").exists());
+    }
+
+    #[test]
+    fn an_oracle_that_answers_otherwise_is_a_disagreement() {
+        let script = "#!/bin/sh\nwhile read -r request rest; do [ \"$request\" = run ] && printf 'Skip\\n\\n'; done\n";
+        let folder = folder(&[("script", script)]);
+        // A file that this process had written could still be open in another test's child, and so not be run.
+        Command::new("install").current_dir(folder.path()).args(["script", "oracle"]).status().unwrap();
+        let report = report(folder.path(), &["engines", "--oracle", "oracle", "--seeds", "0..2", "--keep", "0"]);
+        assert_eq!(report["findings"][1]["kind"], "disagreement", "{report:#}");
     }
 
     #[test]

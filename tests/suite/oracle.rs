@@ -138,6 +138,14 @@ fn the_oracle_agrees_on_the_test_programs_which_fire_every_rule() {
     assert!(unfired.is_empty() && unasked.is_empty(), "no test program reaches {unfired:?} {unasked:?}");
 }
 
+#[test]
+#[ignore = "needs Coq and OCaml"]
+fn difftest_asks_the_oracle() {
+    make("oracle");
+    let seen = support::transcript(root(), "difftest engines --oracle spec/_build/oracle --seeds 0..100 --keep 0");
+    assert!(seen.ends_with("100 programs: nothing found\n[status 0]\n"), "{seen}");
+}
+
 /// `TAGC_ORACLE_PROGRAMS=N` asks for another number of programs.
 #[test]
 #[ignore = "needs Coq and OCaml"]

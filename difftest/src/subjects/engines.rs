@@ -9,15 +9,18 @@ use tagc_grammar::core::Program;
 use tagc_interpreter::machine::{Ending, Why};
 use tagc_interpreter::policy::Names;
 use tagc_interpreter::step::Rule;
-use tagc_policies::{Exposure, Leaks, MOST_POLICIES, Member, Members, Uninit};
+use tagc_policies::effects::Effects;
+use tagc_policies::{Exposure, Leaks, MOST_POLICIES, Member, Members, Uninit, UserPointers};
 
+use super::twins::{allowed_effects, with_qualifiers};
 use super::{Case, Dressed, Subject};
+use crate::expressions;
+use crate::flows::{self, Flavour};
 use crate::generator::{self, Options};
 use crate::oracle::{self, Oracle, Resolved};
 use crate::random::Random;
 use crate::trial::{FailureKind, Group, Ran, Setback, Trial, Verdict, reason};
 use crate::workbench::{Ended, LIMITS, Workbench};
-use crate::{expressions, flows};
 
 /// The oracle follows a run for so many steps.
 const MOST_STEPS: u64 = 200_000;
@@ -26,6 +29,10 @@ const MOST_STEPS: u64 = 200_000;
 const GENERAL: &[&str] =
     &["none", "pvi", "pvi", "pnvi", "pnvi", "pnvi-ae-udi", "uninit", "leaks", "pvi+members", "pnvi+uninit"];
 const CONFIGURED: &[&str] = &["sif", "sif", "strict-sif", "compartments", "pvi+sif", "sif+compartments"];
+
+/// The policies that have a checker, each with the programs that it has something to say about.
+const TWINS: &[(&str, &[&Flavour])] =
+    &[("qualifiers", flows::QUALIFIERS), ("user-pointers", flows::USER_POINTERS), ("effects", flows::EFFECTS)];
 
 pub struct Engines {
     /// The executable that `make -C spec` builds.
@@ -53,27 +60,41 @@ impl Subject for Engines {
 
     fn generate(&self, seed: u64) -> Box<dyn Case> {
         let mut random = Random::new(!seed);
-        let (family, input) = (random.below(10), random.below(256));
-        let policies = if family < 6 && random.percent(50) { CONFIGURED } else { GENERAL };
-        let heading = format!("// policy {}, input {input}\n", random.pick(policies));
-        let headed = move |text: &str| format!("{heading}{text}");
+        let (family, input, is_special) = (random.below(10), random.below(256), random.percent(50));
+        let (general, configured) = (random.pick(GENERAL), random.pick(CONFIGURED));
+        let headed = |special: &str| {
+            let heading = format!("// policy {}, input {input}\n", if is_special { special } else { general });
+            move |text: &str| format!("{heading}{text}")
+        };
         match family {
-            0..6 => {
-                let (memory_errors, formatted) = (random.percent(33), random.percent(2));
-                let options = Options { size: 2 + random.below(4), memory_errors, formatted, ..Options::default() };
-                Box::new(Dressed(generator::Program::generate(seed, options), headed))
+            0..5 => {
+                let options = Options {
+                    size: 1 + random.below(4),
+                    carelessness: random.pick(&[6, 30]),
+                    memory_errors: random.percent(50),
+                    long_jumps: true,
+                    formatted: random.percent(2),
+                };
+                Box::new(Dressed(generator::Program::generate(seed, options), headed(configured)))
             }
-            6..9 => {
-                Box::new(Dressed(flows::generate(seed, &[flows::QUALIFIERS, flows::USER_POINTERS].concat()), headed))
+            5..9 => {
+                let (twin, flavours) = random.pick(TWINS);
+                let policies = format!("{}{twin}", random.pick(&["", "", "pvi+"]));
+                Box::new(Dressed(flows::generate(seed, flavours), headed(&policies)))
             }
-            _ => Box::new(Dressed(expressions::generate(seed, 3), headed)),
+            _ => Box::new(Dressed(expressions::generate(seed, 3), headed("uninit"))),
         }
     }
 
     fn judge(&self, bench: &mut Workbench<'_>, text: &str) -> Result<Trial, Setback> {
         let (names, input) = heading(text)?;
-        let program = bench.check(text).and_then(|input| bench.link(input))?;
-        let policies = names.iter().map(|name| Chosen::new(name, &program)).collect::<Result<Vec<_>, _>>()?;
+        let checked = bench.check(text)?;
+        let (program, qualifiers) = match names.contains(&"qualifiers") {
+            true => with_qualifiers(bench, checked).map(|(program, twin)| (program, Some(twin)))?,
+            false => (bench.link(checked)?, None),
+        };
+        let policies =
+            names.iter().map(|name| Chosen::new(name, &program, qualifiers.as_ref())).collect::<Result<Vec<_>, _>>()?;
         let members = || policies.iter().map(Chosen::member).collect();
         let fast = bench.on_host(&[input], |host| tagc_policies::run_fast(&program, members(), LIMITS, host))?;
         let mut fired = [false; Rule::ALL.len()];
@@ -143,9 +164,12 @@ enum Chosen {
 }
 
 impl Chosen {
-    fn new(name: &str, program: &Program) -> Result<Self, Setback> {
+    fn new(name: &str, program: &Program, qualifiers: Option<&Member>) -> Result<Self, Setback> {
         let names = Names::new(program);
         let (name, config) = match name {
+            "qualifiers" if let Some(twin) = qualifiers => return Ok(Self::Other(twin.clone())),
+            "user-pointers" => return Ok(Self::Other(Member::new(UserPointers::new(names)))),
+            "effects" => return Ok(Self::Other(Member::new(Effects::new(names, Some(allowed_effects().clone()))))),
             "pnvi-ae-udi" => return Ok(Self::Other(Member::new(Exposure::default()))),
             "members" => return Ok(Self::Other(Member::new(Members::new(names)))),
             "uninit" => return Ok(Self::Other(Member::new(Uninit::new(names)))),

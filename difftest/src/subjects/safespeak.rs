@@ -89,7 +89,25 @@ impl Subject for SafeSpeak {
     }
 }
 
+/// All that a translation without floats needs of `printf`. Linking the library's takes a fifth of a trial's time.
+const SMALL_PRINTF: &str = r"
+int putchar(int);
+static void decimal(long n) { if (n > 9) decimal(n / 10); putchar('0' + n % 10); }
+int printf(const char *format, ...) {
+  __builtin_va_list list;
+  __builtin_va_start(list, format);
+  if (*format == '%') {
+    long n = __builtin_va_arg(list, int);
+    decimal(n < 0 ? putchar('-'), -n : n);
+  } else {
+    while (*format) putchar(*format++);
+  }
+  return 0;
+}
+";
+
 fn run(bench: &mut Workbench<'_>, text: &str) -> Result<Ended, Setback> {
+    let text = if text.contains("%g") { text } else { &format!("{text}{SMALL_PRINTF}") };
     let program = bench.check(text).and_then(|input| bench.link(input))?;
     let policies = vec![Member::new(UserPointers::new(Names::new(&program))), Member::new(Provenance::PVI)];
     bench.on_host(b"", |host| tagc_policies::run_fast(&program, policies, LIMITS, host))

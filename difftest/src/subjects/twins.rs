@@ -96,7 +96,7 @@ fn allow_list(config: &str) -> diagnostic::Result<Option<AllowList>> {
     tagc_policies::effects::allow_list(&parse_config(config)?)
 }
 
-fn allowed_effects() -> &'static AllowList {
+pub(super) fn allowed_effects() -> &'static AllowList {
     static LIST: LazyLock<AllowList> =
         LazyLock::new(|| allow_list(flows::ALLOWED_EFFECTS).ok().flatten().expect("it is well formed"));
     &LIST
