@@ -160,31 +160,35 @@ fn heading(text: &str) -> Result<(Vec<&str>, u8), Setback> {
 enum Chosen {
     /// The Coq semantics has it too.
     InSpec(Resolved),
-    Other(Member),
+    Other(Box<Member>),
 }
 
 impl Chosen {
     fn new(name: &str, program: &Program, qualifiers: Option<&Member>) -> Result<Self, Setback> {
         let names = Names::new(program);
-        let (name, config) = match name {
-            "qualifiers" if let Some(twin) = qualifiers => return Ok(Self::Other(twin.clone())),
-            "user-pointers" => return Ok(Self::Other(Member::new(UserPointers::new(names)))),
-            "effects" => return Ok(Self::Other(Member::new(Effects::new(names, Some(allowed_effects().clone()))))),
-            "pnvi-ae-udi" => return Ok(Self::Other(Member::new(Exposure::default()))),
-            "members" => return Ok(Self::Other(Member::new(Members::new(names)))),
-            "uninit" => return Ok(Self::Other(Member::new(Uninit::new(names)))),
-            "leaks" => return Ok(Self::Other(Member::new(Leaks::new(names)))),
-            "sif" | "strict-sif" => ("sif", generator::sif_config(name != "sif")),
-            _ => (name, generator::compartments_config()),
+        let member = match name {
+            "qualifiers" if let Some(twin) = qualifiers => twin.clone(),
+            "user-pointers" => Member::new(UserPointers::new(names)),
+            "effects" => Member::new(Effects::new(names, Some(allowed_effects().clone()))),
+            "pnvi-ae-udi" => Member::new(Exposure::default()),
+            "members" => Member::new(Members::new(names)),
+            "uninit" => Member::new(Uninit::new(names)),
+            "leaks" => Member::new(Leaks::new(names)),
+            "sif" | "strict-sif" => return Self::in_spec("sif", &generator::sif_config(name != "sif"), program),
+            _ => return Self::in_spec(name, &generator::compartments_config(), program),
         };
-        let resolved = Resolved::new(name, &config, program);
+        Ok(Self::Other(Box::new(member)))
+    }
+
+    fn in_spec(name: &str, config: &str, program: &Program) -> Result<Self, Setback> {
+        let resolved = Resolved::new(name, config, program);
         resolved.map(Self::InSpec).map_err(|error| Setback::Invalid(format!("line 1: {}", error.message)))
     }
 
     fn member(&self) -> Member {
         match self {
             Self::InSpec(policy) => policy.member(),
-            Self::Other(member) => member.clone(),
+            Self::Other(member) => Member::clone(member),
         }
     }
 }
