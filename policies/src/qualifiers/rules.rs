@@ -116,8 +116,12 @@ impl Qualifiers {
     /// The tag of what is read or written through `pointer`, and that of its place.
     pub(super) fn access(&mut self, pointer: Tag, value: Tag, location: Tag, writes: bool) -> Verdict<(Tag, Tag)> {
         let (mut value, mut location) = (self.tags.meaning(value).clone(), self.tags.meaning(location).clone());
-        for index in 0..self.tags.meaning(pointer).pending.len() {
-            let (depth, mut applied) = self.tags.meaning(pointer).pending[index];
+        let mut pending = self.tags.meaning(pointer).pending.clone();
+        if writes {
+            // A bound is on what is written, and not on what the place makes of it, which a trusted cast may hide.
+            pending.sort_by_key(|&(_, applied)| self.rule(applied).action == Action::Soak);
+        }
+        for (depth, mut applied) in pending {
             let rule = self.rule(applied);
             match rule.action {
                 Action::Give | Action::Drop | Action::Open if writes => continue,
