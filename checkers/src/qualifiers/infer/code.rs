@@ -198,6 +198,9 @@ impl<'i, 'u> Code<'i, 'u> {
     /// Gives whether a value of this type can hold an address, or part of one.
     fn note_use(&mut self, cell: Cell, ty: TypeId) -> bool {
         let types = self.types;
+        if let Some(record) = types.record_id(ty).filter(|_| types.plain(ty) != TypeId::VA_LIST_TAG) {
+            self.inference.view_as(cell, self.unit, record);
+        }
         if types.is_scalar(ty) {
             self.inference.use_as_scalar(cell, types.size(ty) == Some(8));
         }
