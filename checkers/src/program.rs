@@ -1,7 +1,8 @@
 //! The typed units of a program as one whole: which definition each name stands for.
 //!
 //! Unlike the linker it needs no `main` and takes no offence at a name that is missing or defined twice, so that any
-//! set of files can be checked. A unit's own definition is the one that the unit uses, unless it is weak or tentative.
+//! set of files can be checked. A unit's own definition is the one that the unit uses, unless it is weak, tentative or
+//! only inline.
 
 use rustc_hash::FxHashMap;
 use tagc_grammar::typed::{
@@ -42,7 +43,8 @@ impl<'u> Program<'u> {
     pub fn new(units: impl IntoIterator<Item = &'u Unit>) -> Self {
         let units: Vec<_> = units.into_iter().collect();
         let functions = resolve(&units, |unit| {
-            let strength = |function: &Function| strength(&function.entity, function.body.is_some(), false);
+            let strength =
+                |function: &Function| strength(&function.entity, function.body.is_some(), function.inline_only);
             unit.functions.iter().map(|function| (&function.entity, strength(function))).collect()
         });
         let objects = resolve(&units, |unit| {
@@ -118,10 +120,10 @@ impl<'u> Program<'u> {
     }
 }
 
-fn strength(entity: &Entity, defined: bool, tentative: bool) -> Strength {
+fn strength(entity: &Entity, defined: bool, gives_way: bool) -> Strength {
     match defined || entity.alias.is_some() {
         false => Strength::Declared,
-        true if entity.weak || tentative => Strength::Weak,
+        true if entity.weak || gives_way => Strength::Weak,
         true => Strength::Ordinary,
     }
 }

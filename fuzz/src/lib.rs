@@ -2,23 +2,34 @@
 //!
 //! Any input may be refused. A panic, a hang and a huge allocation are findings.
 
+use std::cell::Cell;
 use std::path::Path;
-use std::sync::LazyLock;
 
 use tagc::{Program, Run, Sources};
 use tagc_checkers::effects::Model;
 use tagc_checkers::qualifiers::{Casts, Lattice};
 use tagc_checkers::{lambda, safespeak};
 use tagc_grammar::diagnostic::Result;
-use tagc_grammar::source::{SourceFile, SourceMap};
-use tagc_grammar::stack;
+use tagc_grammar::link::{self, Input};
+use tagc_grammar::source::{FileId, SourceFile, SourceMap};
+use tagc_grammar::syntax::{Options, Parser};
+use tagc_grammar::{sema, stack};
+use tagc_interpreter::library;
+use tagc_policies::compartments::Layout;
+use tagc_policies::config::Table;
+use tagc_policies::sif::Flows;
 
 const STEPS: u64 = 2_000;
 
-/// An error must have a place in the file that can be shown.
-fn with_file(data: &[u8], work: impl FnOnce(&SourceFile) -> Result<()>) {
+fn added(data: &[u8]) -> (SourceMap, FileId) {
     let mut sources = SourceMap::new();
     let file = sources.add("input", data.to_vec(), false).expect("the input is small");
+    (sources, file)
+}
+
+/// An error must have a place in the file that can be shown.
+fn with_file(data: &[u8], work: impl FnOnce(&SourceFile) -> Result<()>) {
+    let (sources, file) = added(data);
     if let Err(error) = stack::with_room(|| work(sources.file(file))) {
         assert!(sources.location(error.span).and(sources.excerpt(error.span)).is_some(), "{error:?}");
     }
@@ -28,16 +39,31 @@ fn compiled(text: &str) -> Program {
     Sources::new().text("vault.c", text).compile().expect("the fixed programs compile")
 }
 
-fn finish(run: Run<'_>) {
-    let _ = run.max_steps(STEPS).max_memory(1 << 20).start().to_string();
-}
-
-/// The preprocessor, the parser, and all up to the bytecode.
+/// The preprocessor, the parser, the type checker and the elaborator.
 pub fn c(data: &[u8]) {
-    match Sources::new().text("input.c", data).compile() {
-        Ok(program) => drop(Run::new(&program).capture("").max_steps(0).start().to_string()),
-        Err(report) => drop(report.to_string()),
+    thread_local! {
+        /// A parser keeps the headers that it has read, and its sources every input. So it serves for a while only.
+        static KEPT: Cell<Option<(Parser, SourceMap, usize)>> = const { Cell::new(None) };
     }
+    let fresh = || (Parser::new(Options::default(), library::header), SourceMap::new(), 0);
+    let (mut parser, mut sources, uses) = KEPT.take().filter(|kept| kept.2 < 1_000).unwrap_or_else(fresh);
+    let compiled = stack::with_room(|| {
+        let mut unit = |name: &str, text: &[u8], is_library| {
+            let tree = parser.parse_text(&mut sources, name, text.to_vec(), is_library)?;
+            sema::check(&tree, &mut Vec::new())
+        };
+        let input = Input { file: "input.c".to_owned(), unit: unit("input.c", data, false)? };
+        // The C library would take most of the time. What nothing calls may be missing, and is still translated.
+        link::link(vec![input], "main", &mut |symbol| {
+            let start = (symbol == "__tagc_start").then(|| unit(symbol, b"void __tagc_start(void) {}", true));
+            Ok(start.transpose()?.map(|unit| Input { file: symbol.to_owned(), unit }.shared()))
+        })
+    });
+    if let Err(error) = compiled {
+        sources.excerpt(error.span);
+    }
+    parser.take_warnings();
+    KEPT.set(Some((parser, sources, uses + 1)));
 }
 
 /// The names and patterns in a configuration.
@@ -48,18 +74,15 @@ pub fn config(data: &[u8]) {
              int main(void) { int buffer[2]; out = *vault_sign(buffer, secret, key); }",
         );
     }
-    static FOLDER: LazyLock<tempfile::TempDir> = LazyLock::new(|| tempfile::tempdir().expect("a folder can be made"));
-    let path = FOLDER.path().join("input.toml");
-    std::fs::write(&path, data).expect("the folder can be written");
-    for policy in ["sif", "compartments", "effects"] {
-        PROGRAM.with(|program| finish(Run::new(program).capture("").policy(policy).config(&path)));
-    }
+    let (sources, file) = added(data);
+    let Ok(table) = Table::parse(&sources, file) else { return };
+    PROGRAM.with(|program| drop((Flows::resolve(&table, program.names()), Layout::resolve(&table, program.names()))));
+    drop(tagc_policies::effects::allow_list(&table));
 }
 
 /// `compile_commands.json`, and the compiler's flags in it.
 pub fn database(data: &[u8]) {
-    let mut sources = SourceMap::new();
-    let file = sources.add("input", data.to_vec(), false).expect("the input is small");
+    let (sources, file) = added(data);
     if let Err(error) = tagc::cli::database::Database::parse(sources.file(file), Path::new("")) {
         let _ = sources.excerpt(error.span);
     }
