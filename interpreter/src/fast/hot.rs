@@ -68,12 +68,18 @@ impl Address for Indexed {
     }
 }
 
-impl<P: Policy> Engine<'_, '_, P> {
-    /// Runs until it has fetched an instruction that it leaves to [`Self::run_cold`].
+/// The compiler groups code by the type that a method belongs to. As a method of the policy, each copy of the loop is
+/// compiled apart from the others, and so on any free core.
+pub(super) trait Hot: Policy + Sized {
+    /// Runs until it has fetched an instruction that it leaves to [`Engine::run_cold`].
+    fn run_hot(engine: &mut Engine<'_, '_, Self>, cells: Cells<'_, Self::Value>) -> Run<()>;
+}
+
+impl<P: Policy> Hot for P {
     #[inline(never)]
-    pub(super) fn run_hot(&mut self, cells: Cells<'_, P::Value>) -> Run<()> {
-        let window = cells.window(self.base).expect("a call makes room for the callee's registers");
-        let mut cursor = Cursor { rest: self.code.instrs[self.next as usize..].iter(), engine: self, cells, window };
+    fn run_hot(engine: &mut Engine<'_, '_, P>, cells: Cells<'_, P::Value>) -> Run<()> {
+        let window = cells.window(engine.base).expect("a call makes room for the callee's registers");
+        let mut cursor = Cursor { rest: engine.code.instrs[engine.next as usize..].iter(), engine, cells, window };
         let result = cursor.run();
         cursor.engine.next = cursor.next();
         result

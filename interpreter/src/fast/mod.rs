@@ -18,6 +18,7 @@ use tagc_grammar::core::{FunctionId, Program};
 use crate::machine::{Block, Client, Ending, Frame, Limits, Machine, Object, Origin, Pointer, Run, World};
 use crate::policy::{ControlPoint, Policy, Site};
 use bytecode::{Bytecode, Note, Reg};
+use hot::Hot;
 use memory::FlatMemory;
 use registers::{RegisterFile, Window};
 
@@ -119,7 +120,7 @@ impl<'p, P: Policy> Engine<'_, 'p, P> {
         self.frame = self.frame.enter(program.function(program.start), self.machine.stack_end)?;
         self.next -= 1;
         loop {
-            self.run_hot(registers.cells())?;
+            P::run_hot(self, registers.cells())?;
             crate::machine::poll()?;
             self.run_cold(registers, world)?;
         }
