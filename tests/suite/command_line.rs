@@ -88,7 +88,7 @@ fn a_compilers_flags_are_accepted() {
 
 #[test]
 fn a_compilation_database_gives_each_file_its_own_flags() {
-    let project = support::root().join("tests/programs/database");
+    let project = support::root().join("tests/database");
     let whole = transcript(&project, "run --compile-commands build/compile_commands.json");
     assert!(
         whole.contains("`glue.cpp` is left out") && whole.contains("two words\n") && whole.ends_with("[status 21]\n"),
