@@ -156,7 +156,7 @@ fn policies() {
         );
     }
     // Lua's `string.format` would stop `qualifiers`.
-    write("any_format.h", "int snprintf(char *, unsigned long, const char *, ...);");
+    write("any_format.h", "int snprintf(char *, unsigned long, const $tainted char *, ...);");
     write("taint.toml", "[taint]\nsources = ['stdin']");
     write("taint.rhai", include_str!("../examples/policies/taint.rhai"));
     let workloads = workloads();
@@ -168,13 +168,14 @@ fn policies() {
         ]
         .concat(),
     );
-    let seconds = |options: &str| {
-        workloads.iter().map(|workload| workload.on_tagc(options, workload.scale.div_ceil(5))).collect::<Vec<_>>()
+    // A shared machine's speed drifts, so `pvi` is measured again beside each cell.
+    let ratio = |workload: &Workload, options| {
+        let [pvi, own] = ["--policy pvi", options].map(|options| workload.on_tagc(options, workload.scale.div_ceil(5)));
+        own / pvi
     };
-    let base = seconds("--policy pvi");
     let wanted = std::env::var("TAGC_ROWS").unwrap_or_default();
     for (row, options) in POLICIES.iter().filter(|(row, _)| wanted.split(',').any(|part| row.contains(part))) {
-        let ratios: Vec<f64> = seconds(options).iter().zip(&base).map(|(own, pvi)| own / pvi).collect();
+        let ratios: Vec<f64> = workloads.iter().map(|workload| ratio(workload, options)).collect();
         let cells: Vec<_> = ratios.iter().map(|ratio| format!("{ratio:.1}")).collect();
         println!("| {row} | {} | **{:.1}** |", cells.join(" | "), geometric_mean(&ratios));
     }
@@ -287,7 +288,7 @@ fn scaling() {
         grown("elements of an initialiser, to 100,000", "static int a[] = {", "@,", "};", 100_000),
         grown("cases of a switch, to 10,000", "switch (x) {", "case @: x++;", "}", 10_000),
         grown("terms of a sum, to 10,000", "x =", "x +", "0;", 10_000),
-        grown("branches of an else-if chain, to 5,000", "", "if (x == @) x++; else", ";", 5_000),
+        grown("branches of an else-if chain, to 5,000", "", "if (x == @) x++; else ", ";", 5_000),
     ] {
         println!("| {what} | {:.1} |", large.seconds / small.seconds);
     }

@@ -46,7 +46,7 @@ struct Array {
     site: Site,
 }
 
-/// A tag has, from the top: the number of an array counted from 1, the low bits of its address, and [`RECAST`].
+/// A tag has, from the top: the number of an array counted from 1, the low bits of its address, and `RECAST`.
 #[derive(Clone)]
 pub struct Members {
     /// By field: its shape, and its number if it bounds pointers.

@@ -1,7 +1,7 @@
 //! Secure information flow: `sif`.
 //!
 //! A value's tag says which sources have influenced it, and the PC tag which have decided that this code runs. The
-//! rules here answer at once where nothing is tainted, and leave the rest to [`tainted`].
+//! rules here answer at once where nothing is tainted, and leave the rest to `tainted`.
 
 mod flows;
 mod meaning;
@@ -24,7 +24,7 @@ use meaning::{Location, Taint};
 use tags::{MARKED, Tags};
 use tainted::Stream;
 
-/// The policy. Each of its tags is a number in [`Tags`], and 0 is untainted.
+/// The policy. Each of its tags is a number in `Tags`, and 0 is untainted.
 #[derive(Clone)]
 pub struct Sif {
     flows: Rc<Flows>,
