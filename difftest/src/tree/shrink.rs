@@ -181,7 +181,9 @@ mod tests {
             Node::new(Sort::Function("f".into(), vec!["n".into()]), "", "f(n) {\n@return @;\n}", [body, word("n")]),
             Node::other("", "print(@);", [Node::new(Sort::Value(1), "", "f(@)", [word("7")])]),
         ]);
-        let mut uses_seven = |text: &str| text.contains("use(7)") || text.contains("use(n)") && text.contains("f(7)");
+        // As a compiler would, this refuses `n` outside its function.
+        let mut uses_seven =
+            |text: &str| text.contains("use(7)") || text.contains("f(n) {\n  use(n)") && text.contains("f(7)");
         assert_eq!(Tree { root, stock: Vec::new() }.shrink(&mut uses_seven).to_string(), "use(7);\n");
     }
 }
