@@ -2,6 +2,7 @@
 //!
 //! The checkers recurse over the typed tree, so call them inside [`tagc_grammar::stack::with_room`].
 
+mod classes;
 pub mod constness;
 pub mod effects;
 pub mod finding;

@@ -6,28 +6,14 @@
 //! as under `const`, and stays sound when `const` is cast away. Below the first level, aliases have equal qualifiers.
 //! Cells that may be the same place form a class, which has one shape.
 
-use ena::unify::{InPlaceUnificationTable, UnifyKey};
+use ena::unify::InPlaceUnificationTable;
 
 use super::solver::{Graph, Kind, SHARED, Var, Why};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Cell(u32);
 
-impl UnifyKey for Cell {
-    type Value = ();
-
-    fn index(&self) -> u32 {
-        self.0
-    }
-
-    fn from_index(index: u32) -> Self {
-        Self(index)
-    }
-
-    fn tag() -> &'static str {
-        "Cell"
-    }
-}
+crate::classes::unify_key!(Cell);
 
 /// A struct or union of the whole program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

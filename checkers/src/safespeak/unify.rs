@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ena::unify::{InPlaceUnificationTable, UnifyKey};
+use ena::unify::InPlaceUnificationTable;
 use rustc_hash::FxHashMap;
 use tagc_grammar::span::Span;
 
@@ -18,21 +18,7 @@ pub(super) type Result<T> = std::result::Result<T, Box<Finding>>;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Node(u32);
 
-impl UnifyKey for Node {
-    type Value = ();
-
-    fn index(&self) -> u32 {
-        self.0
-    }
-
-    fn from_index(index: u32) -> Self {
-        Self(index)
-    }
-
-    fn tag() -> &'static str {
-        "Node"
-    }
-}
+crate::classes::unify_key!(Node);
 
 /// As [`Type`], with the two qualifiers.
 #[derive(Clone, Default)]

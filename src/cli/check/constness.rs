@@ -6,7 +6,7 @@ use tagc_checkers::constness::{self, Change, Inference, Position};
 use tagc_checkers::finding::Analysis;
 use tagc_checkers::program::Program;
 
-use super::CheckOptions;
+use super::{CheckOptions, if_placed};
 use crate::report::findings::Checked;
 
 #[derive(Args)]
@@ -21,16 +21,14 @@ impl Command {
             let program = Program::new(inputs.iter().map(|input| &input.unit));
             let Inference { findings, changes, declared, inferred, possible } = constness::infer(&program);
             let change = |Change { function, position, span, declaration }: &Change| {
-                let at = crate::Position::new(&front.sources, *span)?;
                 let (kind, index) = match position {
                     Position::Parameter(index) => ("parameter", Some(index + 1)),
                     Position::Result => ("result", None),
                     Position::Local => ("local", None),
                 };
-                Some(json!({
-                    "function": function, "kind": kind, "parameter": index, "declaration": declaration,
-                    "file": at.file, "line": at.line, "column": at.column,
-                }))
+                let json =
+                    json!({ "function": function, "kind": kind, "parameter": index, "declaration": declaration });
+                if_placed(json, *span, &front.sources)
             };
             let listing = format!("const positions: {declared} declared, {inferred} inferred, {possible} possible\n");
             Ok(Checked::new(Analysis { findings, ..Analysis::default() })

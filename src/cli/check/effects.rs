@@ -11,7 +11,7 @@ use tagc_grammar::source::SourceMap;
 use tagc_grammar::span::Span;
 use tagc_policies::config::Table;
 
-use super::CheckOptions;
+use super::{CheckOptions, placed};
 use crate::cli::output::{self, Destination};
 use crate::report::effects::term_json;
 use crate::report::findings::Checked;
@@ -92,13 +92,6 @@ fn load_model(path: &Path, sources: &mut SourceMap) -> Result<Model> {
         id = sources.add(&format!("{} (model)", path.display()), text, false)?;
     }
     Model::parse(sources.file(id))
-}
-
-fn placed(mut json: Value, span: Span, sources: &SourceMap) -> Value {
-    if let Some(at) = sources.location(span).filter(|_| !sources.is_library(span)) {
-        (json["file"], json["line"], json["column"]) = (at.file.into(), at.line.into(), at.column.into());
-    }
-    json
 }
 
 fn effect_json(effect: &Effect, parameters: &[String], sources: &SourceMap) -> Value {

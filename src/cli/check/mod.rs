@@ -9,8 +9,11 @@ mod user_pointers;
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
+use serde_json::Value;
 use tagc_grammar::diagnostic::Result;
 use tagc_grammar::link::Input;
+use tagc_grammar::source::SourceMap;
+use tagc_grammar::span::Span;
 use tagc_grammar::stack;
 
 use super::options::SourceOptions;
@@ -99,4 +102,17 @@ impl CheckOptions {
         output::warn(front.warnings.iter().map(note));
         Findings::new(&front.sources, checked)
     }
+}
+
+/// Adds `file`, `line` and `column` to an object, if the span is in the user's files.
+fn placed(mut json: Value, span: Span, sources: &SourceMap) -> Value {
+    if let Some(at) = sources.location(span).filter(|_| !sources.is_library(span)) {
+        (json["file"], json["line"], json["column"]) = (at.file.into(), at.line.into(), at.column.into());
+    }
+    json
+}
+
+/// Like [`placed`], for an entry that is left out if it has no place.
+fn if_placed(json: Value, span: Span, sources: &SourceMap) -> Option<Value> {
+    Some(placed(json, span, sources)).filter(|json| json.get("file").is_some())
 }

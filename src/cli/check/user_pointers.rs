@@ -4,7 +4,7 @@ use clap::Args;
 use serde_json::json;
 use tagc_checkers::user_pointers::{self, Inferred, Options};
 
-use super::CheckOptions;
+use super::{CheckOptions, if_placed};
 use crate::qualifiers::is_in_library;
 use crate::report::findings::Checked;
 
@@ -35,11 +35,8 @@ impl Command {
                 None => format!("{declaration};\n"),
             };
             let entry = |Inferred { kind, name, owner, span, declaration }: &Inferred| {
-                let at = crate::Position::new(&front.sources, *span)?;
-                Some(json!({
-                    "kind": kind, "name": name, "owner": owner, "declaration": declaration,
-                    "file": at.file, "line": at.line, "column": at.column,
-                }))
+                let json = json!({ "kind": kind, "name": name, "owner": owner, "declaration": declaration });
+                if_placed(json, *span, &front.sources)
             };
             Ok(Checked::new(analysis)
                 .listing(types.iter().map(line).collect())
