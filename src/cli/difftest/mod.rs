@@ -170,7 +170,7 @@ fn replay<'p>(plan: &'p Plan, file: &Path) -> Results<'p> {
     let judged = source::read(file)
         .map_err(|error| Setback::Invalid(format!("cannot read it: {}", reason(&error))))
         .and_then(|bytes| {
-            let text = String::from_utf8_lossy(&bytes).into_owned();
+            let text = String::from_utf8_lossy(&source::decode(bytes.into())).into_owned();
             let trial = campaign::replay(&*plan.subject, &text, &|| INTERRUPTS.load(Ordering::Relaxed) > 0)?;
             match trial.failure {
                 Some(failure) if failure.kind == FailureKind::Invalid => Err(Setback::Invalid(failure.message)),
