@@ -7,7 +7,7 @@ use std::io::{self, IsTerminal, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use tagc_interpreter::host::{Arg, Channel};
+use tagc_interpreter::host::{Arg, Channel, HostCall};
 
 /// A shorter run shows nothing.
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -51,22 +51,21 @@ impl Progress {
     }
 
     /// Does a host call. If that may use the terminal, nothing of ours is on it meanwhile.
-    pub fn around<T>(&self, channel: Channel, args: &[Arg], call: impl FnOnce() -> T) -> T {
+    pub fn around<T>(&self, call: HostCall, channel: Channel, args: &[Arg], perform: impl FnOnce() -> T) -> T {
         let writes = channel == Channel::Stderr || channel == Channel::Stdout && self.stdout_is_terminal;
         if !writes && channel != Channel::Stdin {
-            return call();
+            return perform();
         }
         let mut screen = self.screen();
         screen.erase_line();
-        for arg in args.iter().filter(|_| writes) {
-            if let Arg::Data(bytes) = arg
-                && let Some(&last) = bytes.last()
-            {
-                screen.in_a_line = last != b'\n';
-                screen.is_steered |= bytes.contains(&b'\x1b');
-            }
+        match (call, args) {
+            _ if !writes => {}
+            (HostCall::Put, &[_, Arg::Number(byte)]) => screen.follow(&[byte as u8]),
+            (HostCall::PrintInteger | HostCall::PrintDouble | HostCall::PrintLongDouble, _) => screen.in_a_line = true,
+            (_, [_, Arg::Data(bytes)]) => screen.follow(bytes),
+            _ => {}
         }
-        call()
+        perform()
     }
 
     /// Takes the sign away for good.
@@ -81,6 +80,12 @@ impl Progress {
 }
 
 impl Screen {
+    /// Notes what the program writes.
+    fn follow(&mut self, bytes: &[u8]) {
+        self.in_a_line = bytes.last().map_or(self.in_a_line, |&last| last != b'\n');
+        self.is_steered |= bytes.contains(&b'\x1b');
+    }
+
     /// Tells whether to go on.
     fn draw(&mut self, elapsed: Duration) -> bool {
         if self.has_ended || is_in_the_background() {

@@ -217,7 +217,9 @@ impl World for Witness {
 
     fn perform(&mut self, call: HostCall, args: &[Arg]) -> Reply {
         match &self.progress {
-            Some(progress) => progress.around(self.host.channel(call, args), args, || self.host.perform(call, args)),
+            Some(progress) => {
+                progress.around(call, self.host.channel(call, args), args, || self.host.perform(call, args))
+            }
             None => self.host.perform(call, args),
         }
     }

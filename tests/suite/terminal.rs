@@ -44,6 +44,17 @@ fn a_long_run_shows_that_it_is_alive_and_ctrl_c_tells_where_it_was() {
 
 #[test]
 #[ignore = "needs script"]
+fn a_line_that_ends_in_a_character_or_a_number_is_not_written_over() {
+    for last in ["putchar('7')", "printf(\"%d\", 7)"] {
+        let source =
+            format!("#include <stdio.h>\nint main(void) {{ printf(\"a\\n\"); {last}; fflush(0); for (;;) {{}} }}");
+        let seen = on_a_terminal(&source, &[], &[("a\r\n7", ""), ("tagc: running", "\x03")]);
+        assert!(!seen.split_once("a\r\n7").unwrap().1.contains("\rtagc"), "{seen:?}");
+    }
+}
+
+#[test]
+#[ignore = "needs script"]
 fn reports_have_colours_unless_no_color_is_set() {
     let source = "int main(void) { return *(int *)0; }";
     assert!(on_a_terminal(source, &[], &[]).contains("\x1b[1m"));
